@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
 from corpusdb.errors import CorpusdbError
-from corpusdb.jobs.output import Destination
+from corpusdb.jobs.output import Destination, text_output
 
 _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     # With no name or time in the header, the same export gives the same bytes.
@@ -56,3 +56,10 @@ def compressed(out: TextIO, path: Path | None) -> Iterator[TextIO]:
     else:
         yield out
     out.flush()
+
+
+@contextmanager
+def packed_output(destination: Destination) -> Iterator[TextIO]:
+    """`text_output`, compressed if the destination's name asks for that."""
+    with text_output(destination) as out, compressed(out, path_of(destination)) as packed:
+        yield packed

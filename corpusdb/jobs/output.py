@@ -29,7 +29,8 @@ def text_output(destination: Destination) -> Iterator[TextIO]:
 def whole_file(path: Path) -> Iterator[Path]:
     """Where to write, so that `path` appears when the block ends well and not otherwise."""
     try:
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        # A pipe or a device cannot be replaced, nor what /dev/stdout leads to.
+        if (path.exists() and not path.is_file()) or path.parent.as_posix() in ("/dev", "/dev/fd"):
             yield path
             return
         final = path.resolve()

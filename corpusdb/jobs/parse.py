@@ -1,22 +1,19 @@
 """`parse`: lemmas, tags and dependencies for the sentences that this model has not seen."""
 
 import hashlib
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
-from pathlib import Path
 from typing import NamedTuple
 
-from corpusdb.errors import CorpusdbError, InputError
 from corpusdb.jobs.batches import batched
-from corpusdb.jobs.processes import map_batches
 from corpusdb.jobs.running import Tally
+from corpusdb.jobs.workers import Workers
 from corpusdb.model import Sentence
 from corpusdb.parsing.columns import Columns, open_columns, with_columns
-from corpusdb.parsing.udpipe import parse_batch
+from corpusdb.parsing.udpipe import model_file, parse_batch
 from corpusdb.progress import Progress
 from corpusdb.results import JobResult
 from corpusdb.store.catalog import Scope, known_language, scope_of
@@ -49,9 +46,7 @@ class _Due(NamedTuple):
 def parse(
     store: Store, settings: ParseSettings, progress: Progress, jobs: int | None = None
 ) -> JobResult:
-    if jobs is not None and jobs < 1:
-        raise CorpusdbError("Give --jobs a number of processes, 1 or more.")
-    parser, tally = _checked_parser(settings), Tally()
+    workers, parser, tally = Workers(jobs), _checked_parser(settings), Tally()
     with store.writing() as session:
         scope = scope_of(session, settings.corpora)
         lang = known_language(session, settings.lang, scope)
@@ -62,9 +57,10 @@ def parse(
             return tally.result("parse", False)
         recorded = {"lang": lang, "corpora": settings.corpora, **parser._asdict()}
         job_id = start_job(session, "parse", recorded)
-        processes = jobs or (len(first) == MANY_BATCHES and os.cpu_count()) or 1
         tasks = ((batch, [due.sentence.tokens for due in batch]) for batch in chain(first, batches))
-        with closing(map_batches(partial(parse_batch, parser.model), tasks, processes)) as results:
+        with closing(
+            workers.map(partial(parse_batch, parser.model), tasks, MANY_BATCHES)
+        ) as results:
             for batch, parsed in results:
                 _store(session, job_id, parser, batch, parsed)
                 session.commit()
@@ -76,13 +72,9 @@ def parse(
 
 
 def _checked_parser(settings: ParseSettings) -> Parser:
-    """Try the model on a word first, so that a wrong file is refused before anything is stored."""
-    path = Path(settings.model).resolve()
-    if not path.is_file():
-        raise InputError("there is no such file", "Give --model a .udpipe file", settings.model)
+    path = model_file(settings.model)
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
-    parse_batch(str(path), [["a"]])
     return Parser(str(path), digest, settings.replace)
 
 

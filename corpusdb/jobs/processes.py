@@ -1,56 +1,62 @@
 """Running a pure function over batches on local processes or threads."""
 
-import multiprocessing
+import gc
 import os
 import signal
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from corpusdb.errors import CorpusdbError
+from corpusdb.jobs import GC_THRESHOLDS
 
 Kept = TypeVar("Kept")
 Sent = TypeVar("Sent")
 Result = TypeVar("Result")
 
+_WATCH_SECONDS = 0.2
+_installed: dict[str, Callable[[Any], Any]] = {}
 
-def map_batches(
+
+def map_processes(
     work: Callable[[Sent], Result], batches: Iterable[tuple[Kept, Sent]], processes: int
-) -> Generator[tuple[Kept, Result], None, None]:
-    """Turn each (kept, sent) into (kept, work(sent)), in order, reading only a little ahead."""
-    if processes == 1:
-        yield from ((kept, work(sent)) for kept, sent in batches)
-        return
-    # A forked process would share the database connection and the writer's lock.
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _follow_parent)
+) -> Iterator[tuple[Kept, Result]]:
+    # A forked process would share the database connection and the writer's lock, and one spawned
+    # by the standard library would run the user's script again.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(processes, initializer=_install, initargs=(work, os.getpid()))
     try:
-        yield from _in_order(pool, work, batches, 2 * processes)
+        yield from in_order(partial(pool.submit, _run), batches, 2 * processes)
     except BrokenProcessPool:
         raise CorpusdbError(
-            "A worker process ended early. Run again with --jobs 1. In a script, put the call "
-            'under `if __name__ == "__main__":`.'
+            "A worker process ended early, perhaps for lack of memory. Finished batches are kept: "
+            "run the command again with fewer --jobs."
         ) from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(kill_workers=True)
 
 
 def map_threads(
     work: Callable[[Sent], Result], batches: Iterable[tuple[Kept, Sent]], threads: int
 ) -> Iterator[tuple[Kept, Result]]:
-    """The same on threads, for compiled work that runs without the GIL."""
+    """For compiled work that runs without the GIL. Threads share one copy of a model."""
     with ThreadPoolExecutor(threads) as pool:
-        yield from _in_order(pool, work, batches, threads)
+        yield from in_order(lambda sent: pool.submit(work, sent), batches, threads)
 
 
-def _in_order(
-    pool: Executor, work: Callable[[Sent], Result], batches: Iterable[tuple[Kept, Sent]], ahead: int
+def in_order(
+    submit: Callable[[Sent], "Future[Result]"], batches: Iterable[tuple[Kept, Sent]], ahead: int
 ) -> Iterator[tuple[Kept, Result]]:
+    """Turn each (kept, sent) into (kept, result), with only a few running at a time."""
     running: deque[tuple[Kept, Future[Result]]] = deque()
     for kept, sent in batches:
-        running.append((kept, pool.submit(work, sent)))
+        running.append((kept, submit(sent)))
         if len(running) > ahead:
             oldest, future = running.popleft()
             yield oldest, future.result()
@@ -58,13 +64,19 @@ def _in_order(
         yield kept, future.result()
 
 
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+def _install(work: Callable[[Any], Any], parent: int) -> None:
+    """Keep the work, leave Ctrl-C to the parent, and end with it even if it is killed."""
+    _installed["work"] = work
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(*GC_THRESHOLDS)
 
-    def wait() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_WATCH_SECONDS)
+        os._exit(1)
 
-    threading.Thread(target=wait, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _run(sent: object) -> Any:
+    return _installed["work"](sent)

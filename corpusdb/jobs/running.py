@@ -1,11 +1,12 @@
 """What all jobs share: keeping count while they run, and ending with or without a version."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from corpusdb.errors import CorpusdbError
-from corpusdb.results import JobResult
+from corpusdb.errors import BusyError, CorpusdbError, DatabaseError
+from corpusdb.results import JobResult, Report
 from corpusdb.store import drafts
 from corpusdb.store.catalog import known_language, scope_of
 from corpusdb.store.jobs import Skip, finish_job, last_settings, settings_of
@@ -30,11 +31,14 @@ class Tally:
     def result(
         self, verb: str, changed: bool, layer: str | None = None, version: int | None = None
     ) -> JobResult:
+        return JobResult(verb, changed, layer, version, **self.summary())
+
+    def summary(self) -> Report:
         skipped: Counter[str] = Counter()
         for skip in self.skips():
             skipped[skip.reason] += skip.times
         counts, warnings = dict(+self.counts), list(dict.fromkeys(self.warnings))
-        return JobResult(verb, changed, layer, version, counts, dict(skipped), warnings)
+        return {"counts": counts, "skipped": dict(skipped), "warnings": warnings}
 
 
 def conclude(
@@ -75,3 +79,14 @@ def require_pairs(session: Session, bitext: Bitext) -> int:
     raise CorpusdbError(
         f"There are no pairs of these languages. Run `corpusdb pair {langs}` first."
     )
+
+
+@contextmanager
+def unless_unwritable(warnings: list[str]) -> Iterator[None]:
+    """Scores are worth having even when they cannot be stored."""
+    try:
+        yield
+    except BusyError:
+        warnings.append("The database is busy, so these scores were not stored.")
+    except DatabaseError as error:
+        warnings.append(f"These scores were not stored. {error}")

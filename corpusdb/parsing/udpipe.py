@@ -8,7 +8,7 @@ from typing import Any
 from corpusdb.errors import CorpusdbError, InputError
 from corpusdb.parsing.columns import Columns
 
-_REMEDY = "Give --model a .udpipe file with a tagger and a parser, made for UDPipe 1"
+_REMEDY = "Name a .udpipe file with a tagger and a parser, made for UDPipe 1"
 
 
 def parse_batch(model_path: str, sentences: Sequence[Sequence[str]]) -> list[Columns]:
@@ -26,6 +26,15 @@ def parse_batch(model_path: str, sentences: Sequence[Sequence[str]]) -> list[Col
     return parsed
 
 
+def model_file(name: str) -> Path:
+    """Try a model on a word, so that a wrong file is refused before any work is done."""
+    path = Path(name).resolve()
+    if not path.is_file():
+        raise InputError("there is no such file", "Name a .udpipe file", name)
+    parse_batch(str(path), [["a"]])
+    return path
+
+
 def _library() -> Any:
     try:
         import ufal.udpipe
@@ -36,7 +45,7 @@ def _library() -> Any:
     return ufal.udpipe
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _load(path: str, modified: int) -> Any:
     """The time is part of the cache's key, so that a file that was replaced is read again."""
     model = _library().Model.load(path)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import delete, select
 
-from corpusdb.errors import UnknownNameError
+from corpusdb.errors import CorpusdbError, UnknownNameError
 from corpusdb.store.schema.annotations import loss, role
 from corpusdb.store.schema.layers import job, model
 from corpusdb.store.session import Session
@@ -37,6 +37,22 @@ def find_labeller(session: Session, name: str) -> StoredLabeller:
     if name not in known:
         raise UnknownNameError("labeller", name, known, "Train one with `corpusdb labeller train`")
     return known[name]
+
+
+def labeller_for(session: Session, lang: str, name: str | None, flag: str) -> StoredLabeller:
+    """The named labeller, which must be for this language, or else the language's only one."""
+    own = {one.name: one for one in stored_labellers(session).values() if one.lang == lang}
+    if name is not None and name not in own:
+        other = find_labeller(session, name)
+        raise CorpusdbError(
+            f"The labeller '{name}' is for {other.lang}, not {lang}. "
+            f"Train one for {lang}, on a projected layer if it has no gold."
+        )
+    if not own:
+        raise CorpusdbError(f"There is no labeller for {lang}. See `corpusdb labeller train`.")
+    if name is None and len(own) > 1:
+        raise CorpusdbError(f"{lang} has several labellers. Give {flag} one of: {', '.join(own)}.")
+    return own[name or next(iter(own))]
 
 
 def put_labeller(session: Session, job_id: int, name: str, lang: str, data: bytes) -> None:

@@ -1,11 +1,8 @@
 """The files of an ingest: found, opened, and each given its format and languages."""
 
-import shutil
-import sys
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from corpusdb.errors import CorpusdbError
@@ -13,8 +10,8 @@ from corpusdb.formats import links, wsd
 from corpusdb.formats.base import Format, Reading
 from corpusdb.formats.registry import reader_for
 from corpusdb.formats.source import Source
-from corpusdb.jobs.batches import temporary_space
 from corpusdb.jobs.ingest.settings import IngestSettings
+from corpusdb.jobs.inputs import source_of
 from corpusdb.model.language import language_code
 
 _NOT_DATA = ("readme", "license", "licence", "copying", "thumbs.db", "desktop.ini", "__macosx")
@@ -42,7 +39,7 @@ def open_inputs(settings: IngestSettings, cleanup: ExitStack) -> Inputs:
     langs = [_code(tag) for tag in settings.langs]
     passed_over: list[str] = []
     named = [list(_sources(path, settings, cleanup, passed_over)) for path in settings.files]
-    link_source = _source(settings.links, settings, cleanup) if settings.links else None
+    link_source = source_of(settings.links, settings.encoding, cleanup) if settings.links else None
     if link_source is None and len(named) == 1 and len(langs) == 2:
         only = named[0][0]
         if settings.format == "links" or (not settings.format and links.recognises(only.head)):
@@ -75,25 +72,13 @@ def _reading(langs: list[str], settings: IngestSettings, keys: list[Source]) -> 
     )
 
 
-def _source(path: str, settings: IngestSettings, cleanup: ExitStack) -> Source:
-    """Standard input and other pipes are copied first, as a source is read more than once."""
-    if path != "-" and not Path(path).is_fifo():
-        return Source(path, settings.encoding)
-    with temporary_space():
-        copy = Path(cleanup.enter_context(TemporaryDirectory(prefix="corpusdb-")), "input")
-        opened = nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb")  # noqa: SIM115
-        with opened as pipe, copy.open("wb") as out:
-            shutil.copyfileobj(pipe, out)
-    return Source(copy, settings.encoding, "stdin" if path in ("-", "/dev/stdin") else path)
-
-
 def _sources(
     path: str, settings: IngestSettings, cleanup: ExitStack, passed_over: list[str]
 ) -> Iterator[Source]:
     """A file, or each file below a folder. Those are named by their path within it."""
     folder = Path(path)
     if not folder.is_dir():
-        yield _source(path, settings, cleanup)
+        yield source_of(path, settings.encoding, cleanup)
         return
     found = False
     for file in sorted(filter(Path.is_file, folder.rglob("*"))):

@@ -20,7 +20,7 @@ from corpusdb.store.database import Store
 from corpusdb.store.drafts import open_draft
 from corpusdb.store.entries import end_entries
 from corpusdb.store.frames import put_frames, read_frames
-from corpusdb.store.labellers import StoredLabeller, find_labeller
+from corpusdb.store.labellers import StoredLabeller, labeller_for
 from corpusdb.store.models import model_data
 from corpusdb.store.parses import syntax_origins
 from corpusdb.store.sentences import count_sentences, read_sentences, sentence_batches
@@ -48,7 +48,7 @@ def label(
     with store.writing() as session:
         scope = scope_of(session, settings.corpora)
         lang = known_language(session, settings.lang, scope)
-        stored = None if own else _stored(session, settings, lang)
+        stored = None if own else labeller_for(session, lang, settings.labeller, "--labeller")
         settings = replace(settings, lang=lang, trained_on=stored and stored.facts["trained_on"])
         predicates = find_version(session, settings.predicates) if settings.predicates else None
         inputs = {"predicates": str(predicates)} if predicates else {}
@@ -68,16 +68,6 @@ def label(
         if predicates and tally.skipped[f"sentence that {predicates} does not cover"] == total:
             raise CorpusdbError(f"{predicates} has no frames in {lang}. Leave --predicates out.")
         return conclude(session, draft, "label", tally, message=message)
-
-
-def _stored(session: Session, settings: LabelSettings, lang: str) -> StoredLabeller:
-    stored = find_labeller(session, settings.labeller)
-    if stored.lang != lang:
-        raise CorpusdbError(
-            f"The labeller '{stored.name}' is for {stored.lang}, not {lang}. "
-            f"Train one for {lang}, on a projected layer if it has no gold."
-        )
-    return stored
 
 
 def _loaded_when_needed(

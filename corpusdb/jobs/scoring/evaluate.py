@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 
-from corpusdb.errors import BusyError, CorpusdbError, DatabaseError, UnknownNameError
+from corpusdb.errors import CorpusdbError, UnknownNameError
 from corpusdb.evaluation.breakdown import GROUPINGS, Breakdown
+from corpusdb.jobs.running import unless_unwritable
 from corpusdb.jobs.scoring.comparison import compare
 from corpusdb.jobs.scoring.judging import KINDS, Judge
 from corpusdb.jobs.scoring.report import breakdown_keys, score_keys
@@ -125,14 +126,9 @@ def score_version(
 
 
 def store_scores(store: Store, scoring: Scoring, settings: EvalSettings) -> None:
-    try:
-        with store.recording() as session:
-            gold = scoring.judge.gold
-            save_evaluation(session, scoring.version, gold, asdict(settings), scoring.scores)
-    except BusyError:
-        scoring.warnings.append("The database is busy, so these scores were not stored.")
-    except DatabaseError as error:
-        scoring.warnings.append(f"These scores were not stored. {error}")
+    with unless_unwritable(scoring.warnings), store.recording() as session:
+        gold = scoring.judge.gold
+        save_evaluation(session, scoring.version, gold, asdict(settings), scoring.scores)
 
 
 def _prepare(session: Session, version: Version, settings: EvalSettings) -> Scoring:
