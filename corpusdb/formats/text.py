@@ -12,10 +12,10 @@ from corpusdb.model import Sentence
 from corpusdb.model.limits import MAX_NAME_CHARACTERS, TOKEN_SEPARATOR
 from corpusdb.model.sentence import TOKEN_COLUMNS
 from corpusdb.model.validation import problem_in_tokens
+from corpusdb.model.words import unbroken
 
 _ATTACHED_PUNCTUATION = re.compile(r"[^\W\d_](?:[,!?](?!\S)|\.\r?$|[，。！？])", re.MULTILINE)
 _DETACHED_PUNCTUATION = re.compile(r"[ \t][,.!?，。！？](?!\S)")
-_SEPARATOR = re.compile(r"[ \t\r\n]")
 
 
 def split_tokens(line: str) -> list[str]:
@@ -58,11 +58,10 @@ def write_sentences(sentences: Iterable[Sentence], out: TextIO) -> Omissions:
 
 
 def as_line(tokens: Sequence[str], omissions: Omissions) -> str:
-    if spaces := len(_SEPARATOR.findall("".join(tokens))):
-        # A no-break space keeps the token whole, so that word links stay right.
+    whole = list(map(unbroken, tokens))  # so that word links stay right
+    if spaces := "".join(whole).count("\xa0") - "".join(tokens).count("\xa0"):
         omissions["spaces inside tokens (written as no-break spaces)"] += spaces
-        tokens = [_SEPARATOR.sub("\xa0", token) for token in tokens]
-    return " ".join(tokens)
+    return " ".join(whole)
 
 
 FORMAT = Format("text", "Plain text, a sentence a line", read=read, write_sentences=write_sentences)

@@ -65,6 +65,10 @@ def gap_label(symbol: str) -> str:
     return symbol[1:-3]
 
 
+def gap_labels(side: str) -> list[str]:
+    return [gap_label(symbol) for symbol in side.split(" ") if is_gap(symbol)]
+
+
 def shape_of(source: str) -> str:
     """A source side with X for every label: what a sentence must match."""
     return _LABELLED_GAP.sub(r"[X,\1]", source)

@@ -1,0 +1,1 @@
+"""Language model, chart decoder, tuning and role-guided reordering."""
