@@ -46,6 +46,10 @@ class LinearLabeller:
         """The kind of syntax by which it would label this sentence."""
         return next(kind for kind in kinds_in(sentence) if kind in self.syntax)
 
+    def usual_tags(self, sentence: Sentence) -> list[str]:
+        """The tag that each word mostly had in the training text."""
+        return self._lexicon.guess_tags(words_of(sentence))
+
     def label(
         self, sentences: Sequence[Sentence], predicates: Sequence[Sequence[Frame]] | None = None
     ) -> list[list[Frame]]:

@@ -1,0 +1,112 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from corpusdb import Frame, Role, Sentence
+from corpusdb.translation.chunks import chunks_of
+from corpusdb.translation.kneser_ney import train
+from corpusdb.translation.language_model import LanguageModel
+from corpusdb.translation.reordering import Reorderer, Search
+from corpusdb.translation.role_match import match_roles, telling_links
+
+TAGS = {"the": "DET", "a": "DET", "in": "ADP", "bites": "VERB", ".": "PUNCT"}
+PUBLISHED = Search(budget=2000, fluency=0, move_cost=0)
+
+# den mann beißt der hund im park .
+SOURCE = [Frame("bite", (2,), [Role("A1", (0, 1)), Role("A0", (3, 4)), Role("LOC", (5, 6))])]
+PARTNERS = {"a": 0, "man": 1, "bites": 2, "the": 3, "dog": 4, "in": 5, "town": 6, ".": 7}
+RIGHT = "the dog bites a man in town ."
+
+
+class ByPosition:
+    """Takes what is before the verb as A0, then A1, then from `in` on LOC."""
+
+    def __init__(self):
+        self.labelled = 0
+
+    def __call__(self, texts):
+        self.labelled += len(texts)
+        return list(map(self.one, texts))
+
+    def one(self, words):
+        verb, end = words.index("bites"), len(words) - (words[-1] == ".")
+        place = words.index("in") if "in" in words[verb:end] else end
+        spans = {"A0": range(verb), "A1": range(verb + 1, place), "LOC": range(place, end)}
+        roles = [Role(name, tuple(span)) for name, span in spans.items() if span]
+        tags = [TAGS.get(word, "NOUN") for word in words]
+        return Sentence(words, upos=tags, frames=[Frame("bite", (verb,), roles)])
+
+
+def links_of(words):
+    return [(PARTNERS[word], at) for at, word in enumerate(words)]
+
+
+def reordered(line, search=PUBLISHED, model=None):
+    words, analyse = line.split(), ByPosition()
+    reorderer = Reorderer(SOURCE, analyse.one(words), links_of(words), analyse, model, search)
+    best = reorderer.best()
+    return reorderer.text(best.chunks), best, analyse.labelled
+
+
+def test_a_consistent_translation_is_returned_at_once():
+    text, best, labelled = reordered(RIGHT)
+    assert (text, best.moves, best.match.score, labelled) == (RIGHT, (), 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("line", "moves"),
+    [
+        ("a man bites the dog in town .", 1),
+        ("in town the dog bites a man .", 1),
+        ("in town a man bites the dog .", 2),
+    ],
+)
+def test_the_best_match_is_reached_with_the_fewest_moves(line, moves):
+    text, best, _ = reordered(line)
+    assert (text, len(best.moves)) == (RIGHT, moves)
+
+
+def test_swapped_roles_are_mended_though_fluency_is_indifferent():
+    wrong = "a man bites the dog in town ."
+    model = LanguageModel(train([[RIGHT.split(), wrong.split()]], 3))
+    assert reordered(wrong, Search(), model)[0] == RIGHT
+
+
+@given(st.permutations(RIGHT.split()), st.integers(0, 30))
+def test_words_are_kept_within_the_budget_and_the_match_never_falls(words, budget):
+    text, best, labelled = reordered(" ".join(words), Search(budget, 0, 0))
+    first = match_roles(SOURCE, ByPosition().one(words).frames, links_of(words))
+    assert sorted(text.split()) == sorted(words)
+    assert labelled <= budget and best.match.score >= first.score
+
+
+def test_the_match_counts_predicates_and_the_overlap_of_roles():
+    def match(line):
+        return match_roles(SOURCE, ByPosition().one(line.split()).frames, links_of(line.split()))
+
+    swapped, displaced = (
+        match("a man bites the dog in town ."),
+        match("the dog in town bites a man"),
+    )
+    assert (swapped.score, swapped.swaps) == (2 / 4, 1)
+    assert [(m.role, m.found, m.is_confusion) for m in swapped.mismatches] == [
+        ("A1", "A0", True),
+        ("A0", "A1", True),
+    ]
+    assert displaced.score == pytest.approx((1 + 1 + 2 / 3 + 0) / 4)
+    assert match_roles(SOURCE, [], []).score is None
+
+
+def test_articles_that_were_linked_by_position_do_not_hide_a_swap():
+    words = ["a", "man", "bites", "a", "dog"]
+    links = telling_links(SOURCE, words, [(3, 3), (1, 1), (2, 2), (0, 0), (4, 4)])
+    assert links == [(1, 1), (2, 2), (4, 4)]
+
+
+@pytest.mark.parametrize(
+    "tags",
+    ["DET ADJ NOUN AUX VERB DET NOUN ADP DET NOUN PUNCT", "DT JJ NN VBZ VBG DT NN IN PRP$ NNS ."],
+)
+def test_chunks_are_verbs_noun_phrases_and_prepositional_phrases(tags):
+    expected = [("NP", 0, 3), ("V", 3, 5), ("NP", 5, 7), ("PP", 7, 10), ("O", 10, 11)]
+    assert chunks_of(tags.split()) == expected
