@@ -13,6 +13,7 @@ from corpusdb.store.schema.annotations import entry
 from corpusdb.store.schema.layers import evaluation, job, layer, model, version
 from corpusdb.store.schema.text import corpus, document, pair
 from corpusdb.store.session import Session
+from corpusdb.store.tunings import forget_language_models
 from corpusdb.store.versions import Version, versions_of
 
 
@@ -33,6 +34,7 @@ def carry_out(session: Session, removal: Removal) -> None:
         _close_gaps(session, layer_id, [v for v in removal.versions if v.layer_id == layer_id])
     for one in removal.reduced:
         _recount(session, one)
+    forget_language_models(session, [one.id for one in removal.reduced])
     drop_unused_rules(session)
 
 

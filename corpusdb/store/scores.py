@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import delete, func, select
 
-from corpusdb.store.jobs import now
+from corpusdb.store.jobs import as_json, now
 from corpusdb.store.schema.layers import evaluation, layer, score, version
 from corpusdb.store.session import Session
 from corpusdb.store.versions import Version
@@ -67,14 +67,29 @@ def save_evaluation(
     session.insert(score, [(evaluation_id, *one) for one in scores])
 
 
+def save_translation_scores(
+    session: Session,
+    grammar: Version,
+    reference: str,
+    settings: Mapping[str, Any],
+    scores: Sequence[StoredScore],
+) -> None:
+    """Store scores, in place of earlier ones for the same version, text and settings."""
+    key = {"version_id": grammar.id, "settings": as_json(settings), "corpora": "[]"}
+    same_text = select(score.c.evaluation_id).where(score.c.basis == scores[0].basis)
+    session.run(delete(evaluation).filter_by(**key).where(evaluation.c.id.in_(same_text)))
+    evaluation_id = session.add(evaluation, **key, reference=reference, created_at=now())
+    session.insert(score, [(evaluation_id, *one) for one in scores])
+
+
 def evaluations_of(session: Session, scored: Version) -> list[StoredEvaluation]:
     """The stored evaluations of a version, latest first."""
     gold = layer.c.name + "@" + func.cast(version.c.number, layer.c.name.type)
     query = (
-        select(gold, evaluation.c.corpora, score)
+        select(func.coalesce(gold, evaluation.c.reference), evaluation.c.corpora, score)
         .select_from(score.join(evaluation))
-        .join(version, version.c.id == evaluation.c.gold_version_id)
-        .join(layer)
+        .outerjoin(version, version.c.id == evaluation.c.gold_version_id)
+        .outerjoin(layer)
         .where(evaluation.c.version_id == scored.id)
         .order_by(evaluation.c.id.desc())
     )
@@ -86,11 +101,12 @@ def evaluations_of(session: Session, scored: Version) -> list[StoredEvaluation]:
 
 
 def last_settings(session: Session, layer_id: int) -> dict[str, Any] | None:
-    """The settings of the latest evaluation of any version of a layer."""
+    """The settings of the latest `eval` of any version of a layer."""
     query = (
         select(evaluation.c.settings)
         .join(version, version.c.id == evaluation.c.version_id)
         .where(version.c.layer_id == layer_id, evaluation.c.settings.is_not(None))
+        .where(evaluation.c.reference.is_(None))
         .order_by(evaluation.c.id.desc())
         .limit(1)
     )

@@ -85,7 +85,8 @@ def _rows(session: Session, evaluations: dict[Version, StoredEvaluation | None])
             change = "the sentences scored changed"
             if gold != evaluation.gold:
                 change = f"the gold that was scored changed ({gold}, then {evaluation.gold})"
-            news = f"{version} cannot be compared with {before}: {change}. Add --rescore."
+            remedy = "Add --rescore" if score.value is None else "Translate the same text with both"
+            news = f"{version} cannot be compared with {before}: {change}. {remedy}."
             if news not in row["warnings"]:
                 row["warnings"].append(news)
     return rows

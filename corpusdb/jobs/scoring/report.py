@@ -27,7 +27,13 @@ def nest(metrics: Mapping[str, object]) -> Report:
 
 
 def score_keys(scores: Iterable[StoredScore]) -> Report:
-    return nest({s.metric: s.f1 if s.metric == "links.agreement" else _keys(s) for s in scores})
+    return nest({score.metric: _figure(score) for score in scores})
+
+
+def _figure(score: StoredScore) -> Report | float | None:
+    if score.metric == "links.agreement":
+        return score.f1
+    return _keys(score) if score.value is None else score.value
 
 
 def breakdown_keys(breakdown: Breakdown) -> Report:
@@ -55,7 +61,6 @@ def _keys(score: StoredScore) -> Report:
             rate: [getattr(score, f"{rate}_{end}") for end in ("low", "high")] for rate in RATES
         }
     more = (
-        "value",
         "precision_at_50",
         "precision_at_80",
         "lang",

@@ -11,6 +11,7 @@ from corpusdb.store.schema import (
     lexicon,
     rules,
     text,
+    tunings,
     wordnets,
 )
 from corpusdb.store.schema.base import OPEN, metadata
@@ -25,5 +26,6 @@ __all__ = [
     "metadata",
     "rules",
     "text",
+    "tunings",
     "wordnets",
 ]

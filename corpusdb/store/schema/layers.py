@@ -105,10 +105,11 @@ evaluation = Table(
     metadata,
     identity(),
     owner("version_id", "version"),
-    owner("gold_version_id", "version"),
+    owner("gold_version_id", "version", nullable=True),
     string("corpora"),
     string("created_at"),
     Column("settings", Text),
+    Column("reference", Text),  # the file that translations were scored against, in place of gold
 )
 
 score = Table(
