@@ -11,7 +11,9 @@ from corpusdb.api.parsing import Parsing
 from corpusdb.api.querying import Querying
 from corpusdb.api.refreshing import Refreshing
 from corpusdb.api.removing import Removing
+from corpusdb.api.reordering import Reordering
 from corpusdb.api.scoring import Scoring
+from corpusdb.api.translating import Translating
 from corpusdb.api.versions import Versions
 
 
@@ -29,5 +31,7 @@ class Database(
     Browsing,
     Labelling,
     Grammars,
+    Translating,
+    Reordering,
 ):
     """A corpus database. Each call opens its own connection, so there is nothing to close."""

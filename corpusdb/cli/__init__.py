@@ -23,11 +23,14 @@ from corpusdb.cli import (
     querying,
     refreshing,
     removing,
+    reordering,
     scoring,
+    translating,
     versions,
 )
 from corpusdb.cli.output import tell
 from corpusdb.errors import CorpusdbError
+from corpusdb.jobs import GC_THRESHOLDS
 
 INTERRUPTED = 130
 
@@ -47,6 +50,8 @@ for group in (
     browsing,
     labelling,
     grammars,
+    translating,
+    reordering,
 ):
     app.add_typer(group.commands)
 
@@ -76,8 +81,7 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    # Jobs make millions of small objects and no cycles; collecting as often as usual is a waste.
-    gc.set_threshold(100_000, 50, 100)
+    gc.set_threshold(*GC_THRESHOLDS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:

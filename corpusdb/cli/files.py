@@ -43,7 +43,7 @@ def ingest(
     ] = None,
     into: options.Into = "gold",
     format: Annotated[str | None, Option(metavar="F", help="Default: detected.")] = None,
-    encoding: Annotated[str | None, Option(metavar="E", help="Default: detected.")] = None,
+    encoding: options.Encoding = None,
     name: Annotated[
         str | None,
         Option("--name", metavar="NAME", help="The document's name. Default: the file's."),
@@ -63,9 +63,7 @@ def ingest(
     update: Annotated[
         bool, Option("--update", help="Take the file as a correction of what is stored.")
     ] = False,
-    tokenize: Annotated[
-        bool, Option("--tokenize", help="Split raw text into words and punctuation.")
-    ] = False,
+    tokenize: options.Tokenize = False,
     attach: Annotated[
         bool, Option("--attach", help="Add the annotation to sentences that are stored already.")
     ] = False,
@@ -144,15 +142,7 @@ def export(
         str | None,
         Option(metavar="F", help=f"{', '.join(WRITERS)}. Default: by the file's suffix, or jsonl."),
     ] = None,
-    output: Annotated[
-        str | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Default: standard output. A .gz, .bz2 or .xz is compressed.",
-        ),
-    ] = None,
+    output: options.Output = None,
     verdict: Annotated[
         list[str] | None,
         Option(metavar="NAME", help="Keep only such senses: confirmed, contradicted or gap."),

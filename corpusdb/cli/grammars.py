@@ -109,9 +109,7 @@ def export(
     context: typer.Context,
     layer: options.Layer,
     format: Annotated[str, Option(metavar="F", help="cdec, joshua or moses.")] = "cdec",
-    output: Annotated[
-        str | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")
-    ] = None,
+    output: options.Output = None,
     matching: Annotated[
         str | None, Option(metavar="FILE", help="Only the rules that these sentences can use.")
     ] = None,

@@ -22,6 +22,22 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="How many cores to use. Default: all.")
 ]
+Output = Annotated[
+    str | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Default: standard output. A .gz, .bz2 or .xz is compressed.",
+    ),
+]
+Encoding = Annotated[str | None, typer.Option(metavar="E", help="Default: detected.")]
+Tokenize = Annotated[
+    bool, typer.Option("--tokenize", help="Split raw text into words and punctuation.")
+]
+Reference = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Right translations, for BLEU and TER.")
+]
 Message = Annotated[
     str | None, typer.Option("--message", "-m", metavar="TEXT", help="A note on the new version.")
 ]

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from itertools import islice
+from typing import TextIO
 
 from corpusdb.formats.rows import csv_lines
 from corpusdb.results import JobResult
@@ -118,14 +119,21 @@ def counted(counts: Mapping[str, int]) -> str:
     )
 
 
-def tell_skipped(result: JobResult) -> None:
-    warn(result.warnings)
-    for reason, count in sorted(result.skipped.items()):
+def tell_left_out(warnings: Iterable[str], skipped: Mapping[str, int]) -> None:
+    warn(warnings)
+    for reason, count in sorted(skipped.items()):
         tell(f"Left out {count:,}: {reason}")
 
 
+def text_destination(output: str | None, as_json: bool) -> str | TextIO | None:
+    """Where lines of text go. With --json and no file, they are part of the JSON."""
+    if output and output != "-":
+        return output
+    return None if as_json else sys.stdout
+
+
 def report_job(result: JobResult, as_json: bool) -> None:
-    tell_skipped(result)
+    tell_left_out(result.warnings, result.skipped)
     if as_json:
         print_json(asdict(result))
     elif not result.changed:
@@ -139,7 +147,7 @@ def report_job(result: JobResult, as_json: bool) -> None:
 
 def report_export(result: JobResult, path: str | None, as_json: bool, if_empty: str) -> None:
     """Without a path, standard output holds the export and nothing else."""
-    tell_skipped(result)
+    tell_left_out(result.warnings, result.skipped)
     if path is None:
         return
     if as_json:

@@ -8,6 +8,7 @@ from corpusdb.results import Report
 KINDS = ("frames", "roles", "senses", "links")
 RATES = ("precision", "recall", "f1")
 COUNTS = ("correct", "predicted", "gold")
+TRANSLATION_SCORES = {"bleu": "BLEU", "ter": "TER", "ter_bleu": "(TER-BLEU)/2"}
 USUAL_MODES = ("exact", "shared", "words", "sense_words")
 MAX_CONFUSIONS = 15
 
@@ -29,14 +30,14 @@ def print_evaluation(report: Report, details: bool) -> None:
 
 
 def print_history(versions: Sequence[Report]) -> None:
+    if any(version["job"] == "rules extract" for version in versions):
+        _print_grammar_history(versions)
+        return
     rows = []
     for version in versions:
         start = [version["version"], version["job"]]
         note = [_note(version)]
-        if version["job"] == "rules extract":
-            size = f"{version['size'].get('pairs', 0):,}"
-            rows.append([*start, "pairs", size, *[""] * (len(RATES) + 2), *note])
-        elif not version["size"]:
+        if not version["size"]:
             rows.append([*start, *[""] * (len(RATES) + 4), *note])
         for kind in filter(version["size"].__contains__, KINDS):
             added, removed = (
@@ -51,6 +52,23 @@ def print_history(versions: Sequence[Report]) -> None:
     header = ("version", "job", "kind", "size", "change", *RATES, "against", "note")
     shown = len(header) if any(row[-1] for row in rows) else -1
     print_table(header[:shown], [row[:shown] for row in rows])
+
+
+def _print_grammar_history(versions: Sequence[Report]) -> None:
+    rows = [
+        [
+            *(version["version"], version["job"], f"{version['size'].get('pairs', 0):,}"),
+            *(f"{version[name]:.2f}" if name in version else "-" for name in TRANSLATION_SCORES),
+            (version["gold"] or "") + (" (unlike above)" if version["unlike"] else ""),
+            _note(version),
+        ]
+        for version in versions
+    ]
+    print_table(("version", "job", "pairs", *TRANSLATION_SCORES.values(), "against", "note"), rows)
+
+
+def translation_scores(report: Report) -> str:
+    return ", ".join(f"{shown} {report[name]:.2f}" for name, shown in TRANSLATION_SCORES.items())
 
 
 def _note(version: Report) -> str:

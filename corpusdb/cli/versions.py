@@ -8,7 +8,7 @@ from typer import Argument, Option
 from corpusdb.cli import options
 from corpusdb.cli.diff_listing import print_diff
 from corpusdb.cli.options import database, example
-from corpusdb.cli.output import print_json, report_job, say, tell_skipped
+from corpusdb.cli.output import print_json, report_job, say, tell_left_out
 
 SHOWN_CHANGES = 50
 
@@ -97,5 +97,5 @@ def restore(
     if result.changed or as_json:
         report_job(result, as_json)
     else:
-        tell_skipped(result)
+        tell_left_out(result.warnings, result.skipped)
         say(f"Nothing to do: {result.layer} already has all that {version} can give it.")

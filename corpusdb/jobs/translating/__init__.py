@@ -1,0 +1,1 @@
+"""Tuning, translating and reordering."""

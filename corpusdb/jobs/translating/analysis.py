@@ -1,0 +1,162 @@
+"""The start of `reorder` and `match-roles`: label a source and its translation, and link them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from typing import NamedTuple
+
+from corpusdb.alignment.counts import AlignmentModel
+from corpusdb.alignment.statistical import MAX_WORDS, StatisticalAligner
+from corpusdb.errors import CorpusdbError
+from corpusdb.formats.links import parse_links
+from corpusdb.jobs.translating.lines import LineFiles
+from corpusdb.labelling.labeller import LinearLabeller
+from corpusdb.model import Sentence
+from corpusdb.model.language import language_code
+from corpusdb.parsing.columns import with_columns
+from corpusdb.parsing.udpipe import model_file, parse_batch
+from corpusdb.results import Report
+from corpusdb.store.labellers import labeller_for
+from corpusdb.store.models import aligner_parts, model_data
+from corpusdb.store.session import Session
+from corpusdb.store.versions import find_version
+from corpusdb.translation.role_match import Links, Match
+
+TOO_LONG = f"line of more than {MAX_WORDS} words, left as it is"
+
+
+@dataclass(frozen=True)
+class AnalysisSettings:
+    source: str
+    target: str
+    file: str
+    translation: str
+    labellers: tuple[str | None, str | None] = (None, None)
+    parsers: tuple[str | None, str | None] = (None, None)
+    links: str | None = None
+    alignment: str = "links"
+    tokenize: bool = False
+    encoding: str | None = None
+
+    @property
+    def langs(self) -> tuple[str, str]:
+        return language_code(self.source) or self.source, language_code(self.target) or self.target
+
+
+class Line(NamedTuple):
+    source: list[str]
+    translation: list[str]
+    links: Links | None
+
+    @property
+    def is_too_long(self) -> bool:
+        return max(len(self.source), len(self.translation)) > MAX_WORDS
+
+
+class Analysed(NamedTuple):
+    source: Sentence
+    translation: Sentence
+    links: Links
+
+    def explained(self, match: Match) -> list[Report]:
+        return [
+            {
+                "predicate": self.source.words_at(one.predicate),
+                "role": one.role,
+                "words": self.translation.words_at(one.words),
+                "found": one.found,
+                "confused": one.is_confusion,
+            }
+            for one in match.mismatches
+        ]
+
+
+class Analyser(NamedTuple):
+    labeller: LinearLabeller
+    parser: str | None
+
+    def __call__(self, texts: Sequence[Sequence[str]]) -> list[Sentence]:
+        sentences = list(map(Sentence, texts))
+        if self.parser:
+            both = zip(sentences, parse_batch(self.parser, texts), strict=True)
+            sentences = [with_columns(sentence, columns, columns) for sentence, columns in both]
+        for sentence, frames in zip(sentences, self.labeller.label(sentences), strict=True):
+            sentence.frames = frames
+            sentence.upos = sentence.upos or self.labeller.usual_tags(sentence)
+        return sentences
+
+
+class Aligner(NamedTuple):
+    model: AlignmentModel
+    is_reversed: bool
+
+    def __call__(self, lines: Sequence[Line]) -> list[Links]:
+        step = -1 if self.is_reversed else 1
+        sides = [(line.source, line.translation)[::step] for line in lines]
+        batch = next(StatisticalAligner([[(a, b) for a, b in sides]], prior=self.model).align())
+        links: list[list[tuple[int, int]]] = [[] for _ in lines]
+        for index, i, j in zip(*(column.tolist() for column in batch[:3]), strict=True):
+            links[index].append((j, i) if self.is_reversed else (i, j))
+        return list(links)
+
+
+class Analysis(NamedTuple):
+    """The models, which workers are sent."""
+
+    source: Analyser
+    target: Analyser
+    aligner: Aligner | None
+
+    @classmethod
+    def load(cls, session: Session, settings: AnalysisSettings) -> "Analysis":
+        analysers = []
+        for side, flag in enumerate(("--source-labeller", "--target-labeller")):
+            stored = labeller_for(session, settings.langs[side], settings.labellers[side], flag)
+            labeller = LinearLabeller.from_bytes(model_data(session, stored.id))
+            parser = settings.parsers[side]
+            analysers.append(Analyser(labeller, parser and str(model_file(parser))))
+        return cls(
+            analysers[0], analysers[1], None if settings.links else _aligner(session, settings)
+        )
+
+    def of(self, lines: Sequence[Line]) -> list[Analysed | None]:
+        """None for a line that is empty or too long on either side."""
+        fit = {n: one for n, one in enumerate(lines) if all(one[:2]) and not one.is_too_long}
+        chosen = list(fit.values())
+        links = self.aligner(chosen) if self.aligner and fit else [o.links or () for o in chosen]
+        sources = self.source([line.source for line in chosen])
+        translations = self.target([line.translation for line in chosen])
+        done = dict(zip(fit, map(Analysed, sources, translations, links), strict=True))
+        return [done.get(n) for n in range(len(lines))]
+
+
+def _aligner(session: Session, settings: AnalysisSettings) -> Aligner:
+    langs = settings.langs
+    remedy = f"Give the links with --links, or run `corpusdb align {langs[0]} {langs[1]}`"
+    version = find_version(session, settings.alignment, remedy)
+    parts = aligner_parts(session, version.layer_id, langs, version.job_id)
+    if not parts:
+        raise CorpusdbError(f"{version} has no statistical model of these languages. {remedy}.")
+    models = (AlignmentModel.from_bytes(model_data(session, part.id)) for part in parts)
+    return Aligner(AlignmentModel.merged(models), parts[0].source_lang != langs[0])
+
+
+def read_lines(files: LineFiles, settings: AnalysisSettings) -> Iterator[Line]:
+    sources = files.sentences(settings.file, settings.source)
+    translations = files.sentences(settings.translation, settings.target)
+    if settings.links is None:
+        return map(Line, sources, translations, repeat(None))
+    file = files.source(settings.links)
+
+    def checked(source: list[str], translation: list[str], numbered: tuple[int, str]) -> Line:
+        links = [(link.source, link.target) for link in parse_links(file, *numbered)]
+        for i, j in links:
+            if i >= len(source) or j >= len(translation):
+                raise file.error(
+                    f"link {i}-{j} does not fit {len(source)} and {len(translation)} words",
+                    "Count from 0, with the source's position first",
+                    *numbered,
+                )
+        return Line(source, translation, links)
+
+    return map(checked, sources, translations, file.lines())

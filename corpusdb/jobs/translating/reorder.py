@@ -1,0 +1,143 @@
+"""`reorder`: the second pass over any system's translations."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+from corpusdb.compiled import announcing_compilation
+from corpusdb.errors import CorpusdbError
+from corpusdb.evaluation.translations import scores_of, statistics_of
+from corpusdb.jobs.batches import batched
+from corpusdb.jobs.output import Destination
+from corpusdb.jobs.running import Tally
+from corpusdb.jobs.translating import language_models
+from corpusdb.jobs.translating.analysis import (
+    TOO_LONG,
+    Analysed,
+    Analysis,
+    AnalysisSettings,
+    Line,
+    read_lines,
+)
+from corpusdb.jobs.translating.lines import LineFiles, write_lines
+from corpusdb.jobs.workers import Workers
+from corpusdb.progress import Progress
+from corpusdb.results import Report
+from corpusdb.store.database import Store
+from corpusdb.store.session import Session
+from corpusdb.store.versions import find_version, record_of
+from corpusdb.translation.language_model import LanguageModel
+from corpusdb.translation.reordering import Reorderer, Search
+
+BATCH_SIZE = 250
+
+
+@dataclass(frozen=True)
+class ReorderSettings:
+    analysis: AnalysisSettings
+    search: Search
+    lm: str | None = None
+    grammar: str | None = None
+    corpora: Sequence[str] = ()
+    reference: str | None = None
+
+    def __post_init__(self) -> None:
+        if sum(map(bool, (self.lm, self.grammar, self.corpora))) > 1:
+            raise CorpusdbError(
+                "--lm, --grammar and --corpus each choose the language model. Give one of them."
+            )
+
+
+@dataclass(frozen=True)
+class _SecondPass:
+    analysis: Analysis
+    model: LanguageModel | None
+    search: Search
+
+    def __call__(self, lines: Sequence[Line]) -> list[Report | None]:
+        """For each line, its change if there is one."""
+        return [one and self._change(one) for one in self.analysis.of(lines)]
+
+    def _change(self, one: Analysed) -> Report | None:
+        source, analyse = one.source.frames or [], self.analysis.target
+        reorderer = Reorderer(source, one.translation, one.links, analyse, self.model, self.search)
+        first, best = reorderer.first, reorderer.best()
+        if not best.moves:
+            return None
+        return {
+            "source": " ".join(one.source.tokens),
+            "before": reorderer.text(first.chunks),
+            "after": reorderer.text(best.chunks),
+            "order": best.order,
+            "moves": [
+                [{"words": reorderer.text(run), "chunks": [c.kind for c in run]} for run in move]
+                for move in best.moves
+            ],
+            "mismatches": one.explained(first.match),
+            "match_before": first.match.score,
+            "match_after": best.match.score,
+            "fluency_gain": round(best.log_chance - first.log_chance, 3),
+        }
+
+
+def reorder(
+    store: Store,
+    settings: ReorderSettings,
+    output: Destination | None,
+    workers: Workers,
+    progress: Progress,
+) -> Report:
+    tally, own = Tally(), settings.analysis
+    report: Report = {"changes": []} | ({"translations": []} if output is None else {})
+    with LineFiles(own.encoding, own.tokenize) as files, announcing_compilation(progress):
+        batches = batched(read_lines(files, own), BATCH_SIZE)
+        references = (
+            list(files.sentences(settings.reference, own.target)) if settings.reference else []
+        )
+        files.protect(settings.lm)
+        out = files.output(output)
+        with store.reading() as session:
+            analysis = Analysis.load(session, own)
+            model = _language_model(session, settings, references, tally, progress)
+        progress.start("Reordering", files.length)
+        work, statistics = _SecondPass(analysis, model, settings.search), []
+        with closing(workers.map(work, ((batch, batch) for batch in batches))) as results:
+            for lines, changes in results:
+                done = tally.counts["sentences"]
+                before = [" ".join(line.translation) for line in lines]
+                after = [c["after"] if c else text for c, text in zip(changes, before, strict=True)]
+                write_lines(out, after)
+                report.get("translations", []).extend(after)
+                report["changes"] += [{"line": n} | c for n, c in enumerate(changes, done + 1) if c]
+                if right := [" ".join(words) for words in references[done : done + len(lines)]]:
+                    statistics.append([statistics_of(text, right) for text in (before, after)])
+                tally.counts["sentences"] += len(lines)
+                tally.skipped[TOO_LONG] += sum(line.is_too_long for line in lines)
+                progress.advance(len(lines))
+    tally.warnings += files.warnings
+    tally.counts["changed"] = len(report["changes"])
+    for when, parts in zip(("before", "after"), zip(*statistics, strict=True), strict=False):
+        report[when] = {name: one.value for name, one in scores_of(parts).items()}
+    return report | tally.summary()
+
+
+def _language_model(
+    session: Session,
+    settings: ReorderSettings,
+    references: Sequence[Sequence[str]],
+    tally: Tally,
+    progress: Progress,
+) -> LanguageModel | None:
+    lang = settings.analysis.langs[1]
+    if not settings.search.fluency:
+        return None
+    if settings.lm:
+        return language_models.read_model(settings.lm, tally, progress)
+    if settings.grammar:
+        version = find_version(session, settings.grammar)
+        if record_of(session, version).settings.get("target") != lang:
+            raise CorpusdbError(f"{version} is no grammar into {lang}. Name another, or give --lm.")
+        return language_models.model_of(session, version, progress)
+    text = language_models.stored_text(session, lang, settings.corpora, progress)
+    held_out = set(map(language_models.sentence_key, references))
+    return LanguageModel(language_models.trained(text, held_out))
