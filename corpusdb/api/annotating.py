@@ -21,7 +21,7 @@ class Annotating(Base):
         message: str | None = None,
     ) -> JobResult:
         """Link the words of pairs that have no links yet, learning from all pairs."""
-        from corpusdb.jobs.align_settings import AlignSettings
+        from corpusdb.jobs.aligning.settings import AlignSettings
 
         settings = AlignSettings(
             source=source,
@@ -35,10 +35,10 @@ class Annotating(Base):
             symmetrise=symmetrise,
         )
         if method == "dictionary":
-            from corpusdb.jobs.align_dictionary import align_with_dictionary
+            from corpusdb.jobs.aligning.dictionary import align_with_dictionary
 
             return align_with_dictionary(self._store, settings, self._progress, message)
-        from corpusdb.jobs.align import align
+        from corpusdb.jobs.aligning.statistical import align
 
         return align(self._store, settings, self._progress, jobs, message)
 
@@ -58,7 +58,7 @@ class Annotating(Base):
         message: str | None = None,
     ) -> JobResult:
         """Carry frames, roles and senses from the source language across the links."""
-        from corpusdb.jobs.project import ProjectSettings, project
+        from corpusdb.jobs.projecting.job import ProjectSettings, project
 
         settings = ProjectSettings(
             source=source,

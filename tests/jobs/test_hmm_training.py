@@ -1,7 +1,7 @@
 import pytest
 
 from corpusdb import CorpusdbError
-from corpusdb.jobs.hmm_training import train_hmm
+from corpusdb.jobs.projecting.hmm_training import train_hmm
 from corpusdb.jobs.running import bitext_of
 from corpusdb.progress import Progress
 from corpusdb.store.versions import find_version

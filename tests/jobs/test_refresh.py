@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from corpusdb.jobs import project
+from corpusdb.jobs.projecting import job as project_job
 from tests.support import ENGLISH, GERMAN, column, exported, frame, sentence
 
 MORE_EN = [sentence("s4", "en", "Kim bought a car", frame("Commerce_buy", [1], Buyer=[0]))]
@@ -114,7 +114,7 @@ def test_an_interrupted_job_is_finished(made, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(project, "conclude", interrupt)
+        patch.setattr(project_job, "conclude", interrupt)
         made.project("en", "de", into="other")
     assert made.status()["unfinished"] == [{"layer": "other", "job": "project"}]
     assert made.refresh()["steps"][0]["result"]["version"] == 1

@@ -5,7 +5,7 @@ import pytest
 
 import corpusdb
 from corpusdb import CorpusdbError
-from corpusdb.jobs import project as project_job
+from corpusdb.jobs.projecting import job as project_job
 from tests.support import ENGLISH, GERMAN, bare, column, exported, exported_text, frame, sentence
 
 INTACT = {"ok": True, "findings": []}

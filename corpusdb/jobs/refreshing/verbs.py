@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from corpusdb.errors import CorpusdbError
-from corpusdb.jobs import align_inputs
-from corpusdb.jobs.align_settings import AlignSettings
+from corpusdb.jobs.aligning import inputs as align_inputs
+from corpusdb.jobs.aligning.settings import AlignSettings
 from corpusdb.jobs.labelling.plan import LabelSettings, plan
 from corpusdb.jobs.refreshing.recipe import Backlog, Recipe, Verb
 from corpusdb.jobs.rules.plan import Inputs, RuleSettings
@@ -48,10 +48,10 @@ def _align_backlog(session: Session, recipe: Recipe, done: Version, progress: Pr
 def _align(store: Store, recipe: Recipe, progress: Progress, message: str | None) -> JobResult:
     settings = AlignSettings(**recipe.settings)
     if settings.method == "dictionary":
-        from corpusdb.jobs.align_dictionary import align_with_dictionary
+        from corpusdb.jobs.aligning.dictionary import align_with_dictionary
 
         return align_with_dictionary(store, settings, progress, message, by_name=True)
-    from corpusdb.jobs.align import align
+    from corpusdb.jobs.aligning.statistical import align
 
     if recipe.job.finished:  # An interrupted job is taken up only by the very same settings.
         settings = replace(settings, retrain=False)
@@ -67,10 +67,10 @@ def _align(store: Store, recipe: Recipe, progress: Progress, message: str | None
 def _project_backlog(
     session: Session, recipe: Recipe, done: Version, progress: Progress
 ) -> Backlog:
-    from corpusdb.jobs.project import ProjectSettings
-    from corpusdb.jobs.project_methods import prepare_method
-    from corpusdb.jobs.project_plan import Planner, recipes_for
-    from corpusdb.jobs.verdicts import Verdicts
+    from corpusdb.jobs.projecting.job import ProjectSettings
+    from corpusdb.jobs.projecting.methods import prepare_method
+    from corpusdb.jobs.projecting.plan import Planner, recipes_for
+    from corpusdb.jobs.projecting.verdicts import Verdicts
 
     settings, bitext = ProjectSettings(**recipe.settings), recipe.bitext(session)
     read = {key: find_version(session, name) for key, name in recipe.inputs.items()}
@@ -90,7 +90,7 @@ def _project_backlog(
 
 
 def _project(store: Store, recipe: Recipe, progress: Progress, message: str | None) -> JobResult:
-    from corpusdb.jobs.project import ProjectSettings, project
+    from corpusdb.jobs.projecting.job import ProjectSettings, project
 
     return project(store, ProjectSettings(**recipe.settings), progress, message)
 

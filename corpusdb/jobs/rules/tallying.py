@@ -12,7 +12,7 @@ from corpusdb.grammar.counting import RuleBlock
 from corpusdb.grammar.extraction import Example, Limits, extract, word_counts
 from corpusdb.grammar.kernels import Longs
 from corpusdb.jobs.batches import Spool
-from corpusdb.jobs.processes import map_threads
+from corpusdb.jobs.workers.processes import map_threads
 from corpusdb.model.rule import shape_of
 from corpusdb.progress import Progress
 from corpusdb.store.rules import Grammar, add_counts

@@ -8,13 +8,13 @@ import numpy as np
 
 from corpusdb.compiled import announcing_compilation
 from corpusdb.errors import CorpusdbError
-from corpusdb.jobs.processes import map_threads
 from corpusdb.jobs.rules.reading import StoredGrammar
 from corpusdb.jobs.running import Tally, bitext_of, require_pairs
 from corpusdb.jobs.translating import language_models
 from corpusdb.jobs.translating.batch import Words, is_translatable, table_for
 from corpusdb.jobs.translating.language_models import sentence_key, side_words
 from corpusdb.jobs.workers import Workers
+from corpusdb.jobs.workers.processes import map_threads
 from corpusdb.model.words import unbroken
 from corpusdb.progress import Progress
 from corpusdb.results import Report

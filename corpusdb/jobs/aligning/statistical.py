@@ -18,9 +18,9 @@ from corpusdb.alignment.statistical import (
     TokenPair,
 )
 from corpusdb.errors import UnknownNameError
-from corpusdb.jobs.align_inputs import named_dictionaries, statistical_inputs
-from corpusdb.jobs.align_settings import AlignSettings
-from corpusdb.jobs.arrays import ArraySpool
+from corpusdb.jobs.aligning.arrays import ArraySpool
+from corpusdb.jobs.aligning.inputs import named_dictionaries, statistical_inputs
+from corpusdb.jobs.aligning.settings import AlignSettings
 from corpusdb.jobs.batches import Spool, batched_by_weight
 from corpusdb.jobs.dictionaries import load_dictionaries, word_pairs
 from corpusdb.jobs.running import Tally, bitext_of, conclude, require_pairs

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from corpusdb.errors import CorpusdbError, UnknownNameError
-from corpusdb.jobs.examples import framed_pairs
+from corpusdb.jobs.projecting.examples import framed_pairs
 from corpusdb.progress import Progress
 from corpusdb.projection.aligned import AlignedPair
 from corpusdb.projection.auto import AutoProjector
@@ -78,7 +78,7 @@ def prepare_method(
         learnt = (tuple(model.weights), list(model.by_role.items()), model.marks_incorporated)
         return PreparedMethod(partial(AutoProjector, model=model), fingerprint(name, learnt))
     if name == "hmm":
-        from corpusdb.jobs.hmm_training import train_hmm
+        from corpusdb.jobs.projecting.hmm_training import train_hmm
         from corpusdb.projection.hmm import HmmProjector
 
         states = train_hmm(session, everything, source, alignment, train_on, progress)

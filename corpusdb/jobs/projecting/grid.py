@@ -8,8 +8,8 @@ from corpusdb.errors import CorpusdbError, UnknownNameError
 from corpusdb.evaluation.counts import Counts
 from corpusdb.evaluation.frames import count_frames
 from corpusdb.evaluation.upper_bound import with_perfect_spans
-from corpusdb.jobs.examples import framed_pairs
-from corpusdb.jobs.project_methods import (
+from corpusdb.jobs.projecting.examples import framed_pairs
+from corpusdb.jobs.projecting.methods import (
     FILTERED_METHODS,
     FILTERS,
     METHODS,

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from corpusdb.alignment.dictionary.aligner import DictionaryAligner
 from corpusdb.errors import CorpusdbError
-from corpusdb.jobs.align_inputs import dictionary_inputs, dictionary_recipe, named_dictionaries
-from corpusdb.jobs.align_settings import AlignSettings
+from corpusdb.jobs.aligning.inputs import dictionary_inputs, dictionary_recipe, named_dictionaries
+from corpusdb.jobs.aligning.settings import AlignSettings
 from corpusdb.jobs.dictionaries import load_dictionaries, translations
 from corpusdb.jobs.running import Tally, bitext_of, conclude, require_pairs
 from corpusdb.progress import Progress

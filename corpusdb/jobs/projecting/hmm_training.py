@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from corpusdb.alignment.counts import AlignmentModel
 from corpusdb.errors import CorpusdbError
-from corpusdb.jobs.examples import framed_pairs
+from corpusdb.jobs.projecting.examples import framed_pairs
 from corpusdb.progress import Progress
 from corpusdb.projection.aligned import AlignedPair
 from corpusdb.projection.hmm_model import (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from corpusdb.errors import CorpusdbError
-from corpusdb.jobs.processes import Kept, Result, Sent, map_processes
+from corpusdb.jobs.workers.processes import Kept, Result, Sent, map_processes
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from corpusdb.errors import CorpusdbError
-from corpusdb.jobs.project_methods import PreparedMethod, check_method, prepare_method
-from corpusdb.jobs.project_plan import NOT_ALIGNED, Plan, Planner, recipes_for, touched_pairs
+from corpusdb.jobs.projecting.methods import PreparedMethod, check_method, prepare_method
+from corpusdb.jobs.projecting.plan import NOT_ALIGNED, Plan, Planner, recipes_for, touched_pairs
+from corpusdb.jobs.projecting.verdicts import Verdicts
 from corpusdb.jobs.running import Tally, bitext_of, conclude, require_pairs
-from corpusdb.jobs.verdicts import Verdicts
 from corpusdb.model import Sentence
 from corpusdb.progress import Progress
 from corpusdb.projection.aligned import AlignedPair, joined

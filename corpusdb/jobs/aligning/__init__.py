@@ -1,0 +1,1 @@
+"""`align`, by either method."""

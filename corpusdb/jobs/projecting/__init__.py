@@ -1,0 +1,1 @@
+"""`project`, its methods, and `grid`, which compares them."""
