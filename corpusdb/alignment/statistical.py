@@ -15,6 +15,7 @@ from corpusdb.alignment.estimation import Counts, Estimator
 from corpusdb.alignment.expectation import Batch, Parameters, Tally, decode, expect
 from corpusdb.alignment.links import LinkBatch
 from corpusdb.alignment.settings import Settings
+from corpusdb.alignment.shards import Numbering, Share
 from corpusdb.alignment.symmetrisation import HEURISTICS
 from corpusdb.compiled import announcing_compilation
 from corpusdb.errors import UnknownNameError
@@ -25,6 +26,8 @@ __all__ = ["MAX_WORDS", "SYMMETRISATIONS", "LinkBatch", "StatisticalAligner", "T
 SYMMETRISATIONS = ("posterior", *HEURISTICS)
 
 Result = TypeVar("Result")
+Expectation = Callable[[Parameters, bool], Iterable[Share]]
+"""An E step that runs elsewhere, given the parameters and whether to use the HMM."""
 
 
 class StatisticalAligner:
@@ -55,7 +58,10 @@ class StatisticalAligner:
             self._corpus = Corpus(batches, self._prior, dictionary, {} if spool is None else spool)
             self._estimator = Estimator(self._corpus, settings, threads)
 
-    def train(self) -> AlignmentModel:
+    def numbering(self) -> Numbering:
+        return Numbering(self._corpus)
+
+    def train(self, elsewhere: Expectation | None = None) -> AlignmentModel:
         """Run EM, and return the counts from these batches alone, without the prior's."""
         corpus, settings = self._corpus, self._settings
         rounds = [False] * settings.ibm1_rounds + [True] * settings.hmm_rounds
@@ -64,7 +70,12 @@ class StatisticalAligner:
         with announcing_compilation(self._progress):
             for use_hmm in rounds:
                 parameters = self._estimator.parameters(self._counts(tally, corpus.meetings))
-                tally = self._expect(parameters, use_hmm)
+                if elsewhere:
+                    tally = self._no_counts()
+                    for share in elsewhere(parameters, use_hmm):
+                        share.add_to(tally)
+                else:
+                    tally = self._expect(parameters, use_hmm)
         tally.links[tally.links < settings.min_stored_count * ONE] = 0
         self._learnt = tally
         return self._model(tally)
@@ -73,14 +84,17 @@ class StatisticalAligner:
         """The links of each batch in turn, from the prior and whatever `train` has learnt."""
         if symmetrisation not in SYMMETRISATIONS:
             raise UnknownNameError("symmetrisation", symmetrisation, SYMMETRISATIONS)
-        with announcing_compilation(self._progress):
-            tally = self._learnt or self._no_counts()
-            # Use only what a stored model holds, so that it alone gives the same links.
-            meetings = np.where(tally.links > 0, self._corpus.meetings, 0)
-            counts = self._counts(tally, meetings, with_text=self._learnt is not None)
-            parameters = self._estimator.parameters(counts)
+        parameters = self.parameters()
         self._progress.start("Linking words", self._corpus.pairs)
         return self._map(lambda batch: decode(batch, parameters, symmetrisation))
+
+    def parameters(self) -> Parameters:
+        """From only what a stored model holds, so that it alone gives the same links."""
+        with announcing_compilation(self._progress):
+            tally = self._learnt or self._no_counts()
+            meetings = np.where(tally.links > 0, self._corpus.meetings, 0)
+            counts = self._counts(tally, meetings, with_text=self._learnt is not None)
+            return self._estimator.parameters(counts)
 
     def _no_counts(self) -> Tally:
         corpus = self._corpus

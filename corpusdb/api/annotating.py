@@ -18,6 +18,7 @@ class Annotating(Base):
         retrain: bool = False,
         corpus: Names = None,
         jobs: int | None = None,
+        scheduler: str | None = None,
         message: str | None = None,
     ) -> JobResult:
         """Link the words of pairs that have no links yet, learning from all pairs."""
@@ -35,12 +36,12 @@ class Annotating(Base):
             symmetrise=symmetrise,
         )
         if method == "dictionary":
-            from corpusdb.jobs.aligning.dictionary import align_with_dictionary
+            from corpusdb.jobs.aligning.dictionary import align
+        else:
+            from corpusdb.jobs.aligning.statistical import align
 
-            return align_with_dictionary(self._store, settings, self._progress, message)
-        from corpusdb.jobs.aligning.statistical import align
-
-        return align(self._store, settings, self._progress, jobs, message)
+        with self._workers(jobs, scheduler) as workers:
+            return align(self._store, settings, workers, self._progress, message)
 
     def project(
         self,
@@ -55,6 +56,8 @@ class Annotating(Base):
         train_on: str | None = None,
         min_confidence: float = 0.0,
         corpus: Names = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
         message: str | None = None,
     ) -> JobResult:
         """Carry frames, roles and senses from the source language across the links."""
@@ -72,4 +75,5 @@ class Annotating(Base):
             train_on=train_on,
             min_confidence=min_confidence,
         )
-        return project(self._store, settings, self._progress, message)
+        with self._workers(jobs, scheduler) as workers:
+            return project(self._store, settings, workers, self._progress, message)

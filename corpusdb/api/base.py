@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -9,6 +10,7 @@ from corpusdb.progress import Progress
 from corpusdb.store.location import Location
 
 if TYPE_CHECKING:
+    from corpusdb.jobs.workers import Workers
     from corpusdb.store.database import Store
 
 FilePath = str | os.PathLike[str]
@@ -51,3 +53,10 @@ class Base:
         from corpusdb.store.database import Store
 
         return Store(self._location, self._progress)
+
+    def _workers(
+        self, jobs: int | None, scheduler: str | None = None
+    ) -> AbstractContextManager["Workers"]:
+        from corpusdb.jobs.workers import workers_for
+
+        return workers_for(self._location, jobs, scheduler, self._progress)

@@ -20,6 +20,7 @@ class Grammars(Base):
         max_span: int = 10,
         corpus: Names = None,
         jobs: int | None = None,
+        scheduler: str | None = None,
         message: str | None = None,
     ) -> JobResult:
         """Count Hiero rules, and SRL-aware rules if `roles` annotates the target language."""
@@ -29,7 +30,8 @@ class Grammars(Base):
         settings = RuleSettings(
             source, target, into, alignment, roles, listed(corpus), boundaries, min_gap, max_span
         )
-        return extract_rules(self._store, settings, self._progress, jobs, message)
+        with self._workers(jobs, scheduler) as workers:
+            return extract_rules(self._store, settings, workers, self._progress, message)
 
     def find_rules(
         self,

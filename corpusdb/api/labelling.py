@@ -25,6 +25,8 @@ class Labelling(Base):
         into: str,
         predicates: str | None = None,
         corpus: Names = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
         message: str | None = None,
     ) -> JobResult:
         """Label sentences with a stored labeller, or with an object of your own."""
@@ -33,7 +35,8 @@ class Labelling(Base):
 
         name, own = (labeller, None) if isinstance(labeller, str) else (labeller.name, labeller)
         settings = LabelSettings(lang, name, into, predicates, listed(corpus), own is not None)
-        return label(self._store, settings, self._progress, message, own)
+        with self._workers(jobs, scheduler) as workers:
+            return label(self._store, settings, workers, self._progress, message, own)
 
     def labellers(self) -> list[Report]:
         """The stored labellers, each with its language, syntax and training data."""

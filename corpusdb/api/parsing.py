@@ -15,9 +15,11 @@ class Parsing(Base):
         corpus: Names = None,
         replace: bool = False,
         jobs: int | None = None,
+        scheduler: str | None = None,
     ) -> JobResult:
         """Add lemmas, tags, features and dependencies with a UDPipe model, keeping the tokens."""
         from corpusdb.jobs.parse import ParseSettings, parse
 
         settings = ParseSettings(lang, os.fspath(model), listed(corpus), replace)
-        return parse(self._store, settings, self._progress, jobs)
+        with self._workers(jobs, scheduler) as workers:
+            return parse(self._store, settings, workers, self._progress)

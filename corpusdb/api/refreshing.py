@@ -12,7 +12,13 @@ class Refreshing(Base):
         return status(self._store, listed(corpus), self._progress)
 
     def refresh(
-        self, layers: Names = None, *, dry_run: bool = False, message: str | None = None
+        self,
+        layers: Names = None,
+        *,
+        dry_run: bool = False,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        message: str | None = None,
     ) -> Report:
         """Run the jobs of out-of-date layers again, inputs first, and score the new versions.
 
@@ -20,4 +26,5 @@ class Refreshing(Base):
         """
         from corpusdb.jobs.refreshing.refresh import refresh
 
-        return refresh(self._store, listed(layers), self._progress, dry_run, message)
+        with self._workers(jobs, scheduler) as workers:
+            return refresh(self._store, listed(layers), workers, self._progress, dry_run, message)

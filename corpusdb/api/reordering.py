@@ -36,7 +36,6 @@ class Reordering(Base):
         """Move chunks of translations until their roles match the source's."""
         from corpusdb.jobs.translating.analysis import AnalysisSettings
         from corpusdb.jobs.translating.reorder import ReorderSettings, reorder
-        from corpusdb.jobs.workers import Workers
         from corpusdb.translation.reordering import Search
 
         text = (source, target, os.fspath(file), os.fspath(translation))
@@ -47,7 +46,8 @@ class Reordering(Base):
             Search(budget, fluency, move_cost),
             *(optional_path(lm), grammar, listed(corpus), optional_path(reference)),
         )
-        return reorder(self._store, settings, output, Workers(jobs), self._progress)
+        with self._workers(jobs) as workers:
+            return reorder(self._store, settings, output, workers, self._progress)
 
     def match_roles(
         self,
@@ -70,10 +70,10 @@ class Reordering(Base):
         """Score translations by their roles, and flag those that confuse two."""
         from corpusdb.jobs.translating.analysis import AnalysisSettings
         from corpusdb.jobs.translating.match_roles import score_roles
-        from corpusdb.jobs.workers import Workers
 
         text = (source, target, os.fspath(file), os.fspath(translation))
         parsers = (optional_path(source_parser), optional_path(target_parser))
         models = ((source_labeller, target_labeller), parsers, optional_path(links), alignment)
         settings = AnalysisSettings(*text, *models, tokenize, encoding)
-        return score_roles(self._store, settings, details, Workers(jobs), self._progress)
+        with self._workers(jobs) as workers:
+            return score_roles(self._store, settings, details, workers, self._progress)

@@ -22,11 +22,11 @@ class Translating(Base):
     ) -> Report:
         """Tune the decoder's weights by MERT, and store them with their language model."""
         from corpusdb.jobs.translating.tune import TuneSettings, tune
-        from corpusdb.jobs.workers import Workers
 
         text = (source, target, grammar, listed(corpus))
         settings = TuneSettings(*text, optional_path(lm), rounds, seed)
-        return tune(self._store, settings, self._progress, Workers(jobs))
+        with self._workers(jobs) as workers:
+            return tune(self._store, settings, workers, self._progress)
 
     def translate(
         self,
@@ -43,15 +43,16 @@ class Translating(Base):
         tokenize: bool = False,
         encoding: str | None = None,
         jobs: int | None = None,
+        scheduler: str | None = None,
     ) -> Report:
         """Translate a file line by line. Without `output`, the report has the `translations`."""
         from corpusdb.jobs.translating.translate import Outputs, TranslateSettings, translate
-        from corpusdb.jobs.workers import Workers
 
         files = (os.fspath(file), grammar, optional_path(reference), optional_path(lm))
         settings = TranslateSettings(*files, beam, n_best, tokenize, encoding)
         outputs = Outputs(output, links, details)
-        return translate(self._store, settings, outputs, Workers(jobs), self._progress)
+        with self._workers(jobs, scheduler) as workers:
+            return translate(self._store, settings, outputs, workers, self._progress)
 
     def train_lm(
         self, lang: str, output: FilePath | TextIO, *, order: int = 4, corpus: Names = None

@@ -38,6 +38,7 @@ def align(
     ] = False,
     corpus: options.Corpora = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     message: options.Message = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -57,6 +58,7 @@ def align(
             retrain=retrain,
             corpus=corpus,
             jobs=jobs,
+            scheduler=scheduler,
             message=message,
         )
     report_job(result, as_json)
@@ -87,6 +89,8 @@ def project(
         float, Option(metavar="X", min=0, max=1, help="Leave out what is less sure than this.")
     ] = 0.0,
     corpus: options.Corpora = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     message: options.Message = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -103,6 +107,8 @@ def project(
             train_on=train_on,
             min_confidence=min_confidence,
             corpus=corpus,
+            jobs=jobs,
+            scheduler=scheduler,
             message=message,
         )
     report_job(result, as_json)

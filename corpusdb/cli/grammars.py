@@ -41,6 +41,7 @@ def extract(
     max_span: Annotated[int, Option(metavar="N", min=1, help="Words in a Hiero phrase.")] = 10,
     corpus: options.Corpora = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     message: options.Message = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -57,6 +58,7 @@ def extract(
             max_span=max_span,
             corpus=corpus,
             jobs=jobs,
+            scheduler=scheduler,
             message=message,
         )
     report_job(result, as_json)

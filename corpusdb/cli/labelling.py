@@ -28,13 +28,22 @@ def label(
         str | None, Option(metavar="LAYER", help="Take the frames from here; find only roles.")
     ] = None,
     corpus: options.Corpora = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     message: options.Message = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Find predicates, frames and roles with a labeller."""
     with database(context) as db:
         result = db.label(
-            lang, labeller=name, into=into, predicates=predicates, corpus=corpus, message=message
+            lang,
+            labeller=name,
+            into=into,
+            predicates=predicates,
+            corpus=corpus,
+            jobs=jobs,
+            scheduler=scheduler,
+            message=message,
         )
     report_job(result, as_json)
 

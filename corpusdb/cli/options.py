@@ -22,6 +22,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="How many cores to use. Default: all.")
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, with PostgreSQL."),
+]
 Output = Annotated[
     str | None,
     typer.Option(

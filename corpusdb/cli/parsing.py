@@ -22,6 +22,7 @@ def parse(
         bool, Option("--replace", help="Also overwrite the columns that were ingested.")
     ] = False,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Add lemmas, tags and dependencies, keeping the tokens.
@@ -29,5 +30,7 @@ def parse(
     Sentences that this model has parsed are not parsed again.
     """
     with database(context) as db:
-        result = db.parse(lang, model=model, corpus=corpus, replace=replace, jobs=jobs)
+        result = db.parse(
+            lang, model=model, corpus=corpus, replace=replace, jobs=jobs, scheduler=scheduler
+        )
     report_job(result, as_json)

@@ -49,12 +49,16 @@ def refresh(
         Argument(metavar="[LAYER]...", help="These layers and their inputs. Default: all."),
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what would run.")] = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     message: options.Message = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run the jobs of out-of-date layers again, and score them."""
     with database(context) as db:
-        report = db.refresh(layers, dry_run=dry_run, message=message)
+        report = db.refresh(
+            layers, dry_run=dry_run, jobs=jobs, scheduler=scheduler, message=message
+        )
     warn(report["warnings"])
     if as_json:
         print_json(report)

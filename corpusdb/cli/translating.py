@@ -93,6 +93,7 @@ def translate(
     tokenize: options.Tokenize = False,
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Translate a file with a stored grammar."""
@@ -111,6 +112,7 @@ def translate(
             tokenize=tokenize,
             encoding=encoding,
             jobs=jobs,
+            scheduler=scheduler,
         )
     tell_left_out(report["warnings"], report["skipped"])
     if as_json:

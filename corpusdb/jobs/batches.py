@@ -3,7 +3,7 @@
 import marshal
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, islice
 from tempfile import TemporaryFile, gettempdir
 from typing import Generic, Self, TypeVar
 
@@ -65,8 +65,10 @@ class Spool(Generic[Item]):
         return self._length
 
     def __iter__(self) -> Iterator[Item]:
-        for index in range(len(self._blocks)):
-            yield from self.block(index)
+        return chain.from_iterable(self.blocks())
+
+    def blocks(self) -> Iterator[Sequence[Item]]:
+        return map(self.block, range(len(self._blocks)))
 
     def extend(self, items: Sequence[Item]) -> int:
         """Add items as one block, and return the block's index."""

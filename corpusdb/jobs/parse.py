@@ -2,20 +2,19 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import chain
 
 from corpusdb.jobs.batches import batched
 from corpusdb.jobs.running import Tally
 from corpusdb.jobs.workers import Workers
-from corpusdb.model import Sentence
-from corpusdb.parsing.columns import Columns, open_columns, with_columns
-from corpusdb.parsing.udpipe import model_file, parse_batch
+from corpusdb.jobs.workers.writing import Due, Write, write_batches
+from corpusdb.parsing.columns import open_columns, with_columns
+from corpusdb.parsing.udpipe import UDPipe
 from corpusdb.progress import Progress
 from corpusdb.results import JobResult
+from corpusdb.store.analyses import reserve_analyses
 from corpusdb.store.catalog import Scope, known_language, scope_of
 from corpusdb.store.database import Store
 from corpusdb.store.jobs import finish_job, start_job
@@ -37,51 +36,35 @@ class ParseSettings:
     replace: bool = False
 
 
-class _Due(NamedTuple):
-    sentence_id: int
-    origin: Origin
-    sentence: Sentence
+_Origins = dict[int, Origin]
 
 
-def parse(
-    store: Store, settings: ParseSettings, progress: Progress, jobs: int | None = None
-) -> JobResult:
-    workers, parser, tally = Workers(jobs), _checked_parser(settings), Tally()
+def parse(store: Store, settings: ParseSettings, workers: Workers, progress: Progress) -> JobResult:
+    model, tally = UDPipe(settings.model), Tally()
+    parser = Parser(str(model.path), hashlib.sha256(model.data).hexdigest(), settings.replace)
     with store.writing() as session:
         scope = scope_of(session, settings.corpora)
         lang = known_language(session, settings.lang, scope)
         progress.start("Parsing", count_sentences(session, scope, lang))
         batches = batched(_due(session, scope, lang, parser, tally, progress), BATCH_SIZE)
-        first = list(islice(batches, MANY_BATCHES))
-        if not first:
+        if (first := next(batches, None)) is None:
             return tally.result("parse", False)
         recorded = {"lang": lang, "corpora": settings.corpora, **parser._asdict()}
         job_id = start_job(session, "parse", recorded)
-        tasks = ((batch, [due.sentence.tokens for due in batch]) for batch in chain(first, batches))
-        with closing(
-            workers.map(partial(parse_batch, parser.model), tasks, MANY_BATCHES)
-        ) as results:
-            for batch, parsed in results:
-                _store(session, job_id, parser, batch, parsed)
-                session.commit()
-                tally.counts["sentences"] += len(batch)
-                tally.counts["tokens"] += sum([due.origin.length for due in batch])
-                progress.advance(len(batch))
+        due = (
+            Due(dict(batch), reserve_analyses(session, len(batch)), len(batch))
+            for batch in chain([first], batches)
+        )
+        work = partial(_parsed, model, settings.replace, job_id)
+        tally.add(write_batches(store, session, work, due, workers, MANY_BATCHES, progress))
         finish_job(session, job_id, tally.skips())
         return tally.result("parse", True)
 
 
-def _checked_parser(settings: ParseSettings) -> Parser:
-    path = model_file(settings.model)
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-    return Parser(str(path), digest, settings.replace)
-
-
 def _due(
     session: Session, scope: Scope, lang: str, parser: Parser, tally: Tally, progress: Progress
-) -> Iterator[_Due]:
-    """The sentences to parse, as they were ingested. The others are counted on the way."""
+) -> Iterator[tuple[int, Origin]]:
+    """The sentences to parse. The others are counted on the way."""
     for ids in sentence_batches(session, scope, lang):
         due = {}
         for sentence_id, origin in syntax_origins(session, ids).items():
@@ -90,8 +73,7 @@ def _due(
             elif not _is_done(origin, parser):
                 due[sentence_id] = origin
         progress.advance(len(ids) - len(due))
-        sentences = read_as_ingested(session, due)
-        yield from (_Due(i, due[i], sentences[i]) for i in ids if i in due)
+        yield from ((i, due[i]) for i in ids if i in due)
 
 
 def _reason_to_skip(origin: Origin, parser: Parser) -> str | None:
@@ -113,11 +95,14 @@ def _is_done(origin: Origin, parser: Parser) -> bool:
     return written.issuperset(open_columns(origin.ingested, parser.replace))
 
 
-def _store(
-    session: Session, job_id: int, parser: Parser, batch: Sequence[_Due], parsed: Sequence[Columns]
-) -> None:
-    items = []
-    for (sentence_id, origin, sentence), columns in zip(batch, parsed, strict=True):
-        names = open_columns(origin.ingested, parser.replace)
-        items.append((sentence_id, with_columns(sentence, columns, names), origin.digest))
-    replace_analyses(session, job_id, items)
+def _parsed(
+    model: UDPipe, replace: bool, job_id: int, session: Session, origins: _Origins
+) -> tuple[Write, Tally]:
+    sentences, items, tally = read_as_ingested(session, origins), [], Tally()
+    parsed = model.parse([sentences[sentence_id].tokens for sentence_id in origins])
+    for (sentence_id, origin), columns in zip(origins.items(), parsed, strict=True):
+        names = open_columns(origin.ingested, replace)
+        sentence = with_columns(sentences[sentence_id], columns, names)
+        items.append((sentence_id, sentence, origin.digest))
+        tally.counts.update(sentences=1, tokens=origin.length)
+    return partial(replace_analyses, job_id=job_id, items=items), tally

@@ -1,6 +1,6 @@
 """What all jobs share: keeping count while they run, and ending with or without a version."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -24,6 +24,16 @@ class Tally:
     located: list[Skip] = field(default_factory=list)
     """Things left out that have a place in a file."""
     warnings: list[str] = field(default_factory=list)
+    noticed: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    """By topic, what a warning may have to sum up when the job ends."""
+
+    def add(self, other: "Tally") -> None:
+        self.counts.update(other.counts)
+        self.skipped.update(other.skipped)
+        self.located += other.located
+        self.warnings += [one for one in other.warnings if one not in self.warnings]
+        for topic, counts in other.noticed.items():
+            self.noticed[topic].update(counts)
 
     def skips(self) -> list[Skip]:
         return [*(Skip(*counted) for counted in (+self.skipped).items()), *self.located]

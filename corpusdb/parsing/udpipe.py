@@ -1,8 +1,8 @@
 """Tagging and parsing given tokens with a UDPipe 1 model."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from corpusdb.errors import CorpusdbError, InputError
@@ -11,28 +11,43 @@ from corpusdb.parsing.columns import Columns
 _REMEDY = "Name a .udpipe file with a tagger and a parser, made for UDPipe 1"
 
 
-def parse_batch(model_path: str, sentences: Sequence[Sequence[str]]) -> list[Columns]:
-    """The columns of each list of tokens. It takes and returns plain data, so runs anywhere."""
-    udpipe = _library()
-    model = _load(model_path, Path(model_path).stat().st_mtime_ns)
-    parsed = []
-    for tokens in sentences:
-        sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
-        for token in tokens:
-            sentence.addWord(token)
-        if not (model.tag(sentence, "", error) and model.parse(sentence, "", error)):
-            raise InputError(f"UDPipe says: {error.message.rstrip('.!')}", _REMEDY, model_path)
-        parsed.append(_columns(list(sentence.words)[1:]))  # the first word is an artificial root
-    return parsed
+class UDPipe:
+    """A model. It travels as the content of its file, which another machine may lack."""
 
+    def __init__(self, name: str) -> None:
+        """Tries the model on a word, so that a wrong file is refused before any work is done."""
+        self.path = Path(name).resolve()
+        if not self.path.is_file():
+            raise InputError("there is no such file", "Name a .udpipe file", name)
+        self.data = self.path.read_bytes()
+        self._model = _library().Model.load(str(self.path))
+        if self._model is None:
+            raise InputError("this is not a UDPipe model", _REMEDY, str(self.path))
+        self.parse([["a"]])
 
-def model_file(name: str) -> Path:
-    """Try a model on a word, so that a wrong file is refused before any work is done."""
-    path = Path(name).resolve()
-    if not path.is_file():
-        raise InputError("there is no such file", "Name a .udpipe file", name)
-    parse_batch(str(path), [["a"]])
-    return path
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_model": None}
+
+    def parse(self, sentences: Sequence[Sequence[str]]) -> list[Columns]:
+        """The columns of each list of tokens."""
+        udpipe, model = _library(), self._loaded()
+        parsed = []
+        for tokens in sentences:
+            sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
+            for token in tokens:
+                sentence.addWord(token)
+            if not (model.tag(sentence, "", error) and model.parse(sentence, "", error)):
+                problem = f"UDPipe says: {error.message.rstrip('.!')}"
+                raise InputError(problem, _REMEDY, str(self.path))
+            parsed.append(_columns(list(sentence.words)[1:]))  # the first is an artificial root
+        return parsed
+
+    def _loaded(self) -> Any:
+        if self._model is None:
+            with TemporaryDirectory() as folder:  # UDPipe reads only files
+                Path(folder, "model").write_bytes(self.data)
+                self._model = _library().Model.load(str(Path(folder, "model")))
+        return self._model
 
 
 def _library() -> Any:
@@ -40,18 +55,9 @@ def _library() -> Any:
         import ufal.udpipe
     except ImportError:
         raise CorpusdbError(
-            "Parsing needs UDPipe. Install it with `pip install 'corpusdb[parse]'`."
+            "Parsing needs UDPipe. Install corpusdb with its parse extra: pip install '.[parse]'."
         ) from None
     return ufal.udpipe
-
-
-@lru_cache(maxsize=2)
-def _load(path: str, modified: int) -> Any:
-    """The time is part of the cache's key, so that a file that was replaced is read again."""
-    model = _library().Model.load(path)
-    if model is None:
-        raise InputError("this is not a UDPipe model", _REMEDY, path)
-    return model
 
 
 def _columns(words: Sequence[Any]) -> Columns:

@@ -14,7 +14,7 @@ from corpusdb.model.sentence import TOKEN_COLUMNS
 from corpusdb.store.fingerprint import fingerprint
 from corpusdb.store.schema import OPEN
 from corpusdb.store.schema.text import analysis, constituent, token
-from corpusdb.store.session import Session
+from corpusdb.store.session import Reserved, Session
 
 _STORED_AS = dict(zip(TOKEN_COLUMNS, token.columns.keys()[3:], strict=True))
 _BITS = {name: 1 << bit for bit, name in enumerate((*TOKEN_COLUMNS, "tree"))}
@@ -48,6 +48,10 @@ def _joined(column: Sequence[Any] | None) -> str | None:
         return TOKEN_SEPARATOR.join(column)
     except TypeError:
         return TOKEN_SEPARATOR.join(["\0" if value is None else value for value in column])
+
+
+def reserve_analyses(session: Session, count: int) -> Reserved:
+    return session.reserve(analysis, count)
 
 
 def add_analyses(session: Session, job_id: int, items: Sequence[tuple[int, Sentence, int]]) -> None:

@@ -33,6 +33,9 @@ class Store:
         self._engines: dict[tuple[Access, bool], Engine] = {}
         weakref.finalize(self, _dispose, self._engines)
 
+    def __reduce__(self) -> tuple[type["Store"], tuple[Location]]:
+        return Store, (self.location,)
+
     def close(self) -> None:
         _dispose(self._engines)
 
@@ -68,6 +71,14 @@ class Store:
         with self._session("write") as session:
             if not session.is_sqlite:
                 session.run(text(f"SET LOCAL lock_timeout = '{RECORDING_SECONDS}s'"))
+            yield session
+            session.commit()
+
+    @contextmanager
+    def deputising(self) -> Iterator[Session]:
+        """One transaction of a worker, on behalf of the writer. See `deputies`."""
+        with self._session("write") as session:
+            session.statistics.is_deputy = True
             yield session
             session.commit()
 

@@ -9,7 +9,7 @@ from sqlalchemy import Column, bindparam, select, update
 from corpusdb.model.limits import MAX_ANNOTATIONS
 from corpusdb.store.schema import OPEN
 from corpusdb.store.schema.annotations import entry
-from corpusdb.store.session import Session
+from corpusdb.store.session import Reserved, Session
 from corpusdb.store.versions import Draft, Version
 
 Kind = Literal["frames", "senses", "links", "rules"]
@@ -59,6 +59,10 @@ def find_entries(
         entry.c.id, entry.c.digest, entry.c.inputs, entry.c.pair_id, subject.label("subject")
     ).where(session.among(subject, subject_ids), version.holds(), entry.c.kind == kind)
     return {found.subject_id: found for found in map(_as_entry, session.rows(query))}
+
+
+def reserve_entries(session: Session, count: int) -> Reserved:
+    return session.reserve(entry, count)
 
 
 def put_entries(

@@ -11,6 +11,7 @@ from sqlalchemy import func, select
 
 from corpusdb.errors import BusyError, DatabaseError
 from corpusdb.progress import Progress
+from corpusdb.store.deputies import await_deputies
 from corpusdb.store.drivers import BUSY_MESSAGE, BUSY_SECONDS
 from corpusdb.store.location import Location
 from corpusdb.store.session import Session
@@ -39,6 +40,7 @@ def take_advisory_lock(session: Session, location: Location, progress: Progress)
     """PostgreSQL holds this until the session's connection ends."""
     attempt = select(func.pg_try_advisory_lock(ADVISORY_KEY))
     _wait_for(lambda: session.value(attempt), location, progress)
+    await_deputies(session)  # those of a job that was killed
 
 
 def _wait_for(take: Callable[[], bool], database: object, progress: Progress) -> None:

@@ -4,8 +4,9 @@ import json
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import (
     BigInteger,
@@ -39,6 +40,14 @@ MAX_BACKGROUND_INSERTS = 2
 Query = Select[*tuple[Any, ...]]
 
 
+class Reserved(NamedTuple):
+    """Consecutive ids of a table, set aside for one batch."""
+
+    table: str
+    first: int
+    size: int
+
+
 def unindexed(key: ColumnElement[int]) -> ColumnElement[int]:
     """The same value in a form that keeps the planner off this column's indexes."""
     return key + 0
@@ -68,7 +77,8 @@ class Session:
         self._writer = ThreadPoolExecutor(1)
         self._inserts: deque[Future[None]] = deque()
         self.is_sqlite = connection.dialect.name == "sqlite"
-        self._statistics = Statistics(connection)
+        self.statistics = Statistics(connection)
+        self._reserved: Reserved | None = None
 
     @property
     def connection(self) -> Connection:
@@ -89,7 +99,7 @@ class Session:
         options = {"preserve_rowcount": True}
         changed = self.connection.execute(statement, parameters, execution_options=options).rowcount
         if isinstance(statement, Insert) and not self.is_sqlite:
-            self._statistics.grew(statement.table.name, changed)
+            self.statistics.grew(statement.table.name, changed)
         return changed
 
     def rows(self, query: Executable) -> list[Any]:
@@ -125,11 +135,28 @@ class Session:
         return array.table_valued(value).render_derived()
 
     def new_ids(self, table: Table, count: int = 1) -> int:
-        """Reserve `count` consecutive ids and return the first."""
+        """Take `count` consecutive ids and return the first."""
+        if self._reserved:
+            name, first, size = self._reserved
+            assert name == table.name and count <= size
+            self._reserved = Reserved(name, first + count, size - count)
+            return first
         mine = counter.c.name == table.name
         if not self.run(update(counter).where(mine).values(next=counter.c.next + count)):
             self.run(insert(counter).values(name=table.name, next=1 + count))
         return int(self.value(select(counter.c.next).where(mine))) - count
+
+    def reserve(self, table: Table, count: int) -> Reserved:
+        return Reserved(table.name, self.new_ids(table, count) if count else 0, count)
+
+    @contextmanager
+    def drawing_on(self, ids: Reserved) -> Iterator[None]:
+        """Within the block, new ids are these."""
+        self._reserved = ids
+        try:
+            yield
+        finally:
+            self._reserved = None
 
     def add(self, table: Table, **values: Any) -> int:
         """Insert one row under a new id and return the id."""
@@ -171,7 +198,7 @@ class Session:
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in chain.from_iterable(batches):
                     copy.write_row(row)
-            self._statistics.grew(table.name, cursor.rowcount)
+            self.statistics.grew(table.name, cursor.rowcount)
 
     def _insert_values(self, target: str, width: int, values: list[Any]) -> None:
         """SQLite works without the GIL, so a large insert runs beside the next batch's making."""

@@ -2,38 +2,21 @@ import shutil
 import sys
 
 import pytest
+from ufal import udpipe
 
 import corpusdb
 from corpusdb.jobs import parse as job
-from corpusdb.parsing.udpipe import parse_batch
+from corpusdb.parsing.udpipe import UDPipe
 from corpusdb.store.parses import syntax_origins
+from tests.parsers import tiny_parser
 from tests.support import GERMAN, column, dump, exported, exported_text
 
-udpipe = pytest.importorskip("ufal.udpipe")
-
-TREEBANK = "".join(
-    f"1\t{noun}\t{noun}\t{tag}\t_\tCase=Nom\t2\t{label}\t_\t_\n"
-    f"2\t{verb}\t{verb}en\tVERB\t_\t_\t0\troot\t_\t_\n\n"
-    for noun, tag, label in (("Kim", "PROPN", "nsubj"), ("da", "ADV", "advmod"))
-    for verb in ("lach", "sing", "geh")
-)
 GIVEN = "1\tKim\tmine\tX\t_\t_\t0\troot\t_\t_\n2\tsing\tmine\tX\t_\t_\t1\tgiven\t_\t_\n\n"
 
 
 @pytest.fixture(scope="module")
 def models(tmp_path_factory):
-    """Two tiny models, trained here so that the tests need no download."""
-    reader, sentences = udpipe.InputFormat.newConlluInputFormat(), udpipe.Sentences()
-    reader.setText(TREEBANK)
-    while reader.nextSentence(sentence := udpipe.Sentence()):
-        sentences.append(sentence)
-    paths = []
-    for size in (4, 5):
-        options = ("none", "iterations=2", f"iterations=1;hidden_layer={size}")
-        model = udpipe.Trainer.train("morphodita_parsito", sentences, udpipe.Sentences(), *options)
-        paths.append(tmp_path_factory.mktemp("models") / "tiny.udpipe")
-        paths[-1].write_bytes(model)
-    return paths
+    return [tiny_parser(tmp_path_factory.mktemp("models"), size) for size in (4, 5)]
 
 
 def origin(db):
@@ -47,7 +30,7 @@ def test_columns_are_those_of_udpipes_own_pipeline(models):
     model = udpipe.Model.load(str(models[0]))
     output = udpipe.Pipeline(model, "vertical", "", "", "conllu").process("\n".join(tokens) + "\n")
     rows = [line.split("\t") for line in output.splitlines() if line[:1].isdigit()]
-    (parsed,) = parse_batch(str(models[0]), [tokens])
+    (parsed,) = UDPipe(str(models[0])).parse([tokens])
     assert parsed["lemmas"] == [row[2] for row in rows]
     assert parsed["upos"] == [row[3] for row in rows]
     assert parsed["heads"] == [int(row[6]) - 1 if row[6] != "0" else None for row in rows]
@@ -117,4 +100,4 @@ def test_refusals_name_the_remedy(small, cli, write, models, monkeypatch):
     assert ran.status == 1 and "not a UDPipe model" in ran.err
     assert "no such file" in cli("parse", "de", "--model", "absent.udpipe").err
     monkeypatch.setitem(sys.modules, "ufal.udpipe", None)
-    assert "corpusdb[parse]" in cli("parse", "de", "--model", models[0]).err
+    assert ".[parse]" in cli("parse", "de", "--model", models[0]).err

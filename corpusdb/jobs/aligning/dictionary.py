@@ -1,8 +1,8 @@
 """`align --method dictionary`: word links for the pairs whose text or settings changed."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, replace
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 from corpusdb.alignment.dictionary.aligner import DictionaryAligner
 from corpusdb.errors import CorpusdbError
@@ -10,6 +10,8 @@ from corpusdb.jobs.aligning.inputs import dictionary_inputs, dictionary_recipe, 
 from corpusdb.jobs.aligning.settings import AlignSettings
 from corpusdb.jobs.dictionaries import load_dictionaries, translations
 from corpusdb.jobs.running import Tally, bitext_of, conclude, require_pairs
+from corpusdb.jobs.workers import Workers
+from corpusdb.jobs.workers.writing import Due, Write, write_batches
 from corpusdb.progress import Progress
 from corpusdb.results import JobResult
 from corpusdb.store.database import Store
@@ -20,20 +22,26 @@ from corpusdb.store.dictionaries import (
     stored_dictionaries,
 )
 from corpusdb.store.drafts import open_draft
-from corpusdb.store.entries import find_entries
+from corpusdb.store.entries import find_entries, reserve_entries
 from corpusdb.store.pairs import StoredPair, pair_id_batches, read_pairs
 from corpusdb.store.reading import whole_pairs
 from corpusdb.store.session import Session
 from corpusdb.store.versions import Draft
 
 BATCH_SIZE = 1000
+MANY_BATCHES = 10
+"""With fewer than this, starting processes takes about as long as it saves."""
+
+_Stale = list[tuple[StoredPair, int]]
+"""Pairs, each with the fingerprint of its inputs."""
 
 
-def align_with_dictionary(
+def align(
     store: Store,
     settings: AlignSettings,
+    workers: Workers,
     progress: Progress,
-    message: str | None = None,
+    message: str | None,
     *,
     by_name: bool = False,
 ) -> JobResult:
@@ -55,63 +63,57 @@ def align_with_dictionary(
         names = [one.name for one in dictionaries]
         settings = replace(settings, source=source, target=target, dictionaries=names)
         draft = open_draft(session, settings.into, "align", asdict(settings))
-        job = _Align(session, draft, dictionaries, langs, settings.window)
+        work = _Linking(draft, dictionaries, langs, settings.window)
+        session.commit()  # workers read the dictionaries
         progress.start("Aligning", total)
-        for ids in pair_id_batches(session, bitext, BATCH_SIZE):
-            if job.run(read_pairs(session, ids, source)):
-                session.commit()
-            progress.advance(len(ids))
-        return conclude(session, draft, "align", job.tally, message=message)
+        due = work.due(session, pair_id_batches(session, bitext, BATCH_SIZE), progress)
+        tally = write_batches(store, session, work, due, workers, MANY_BATCHES, progress)
+        return conclude(session, draft, "align", tally, message=message)
 
 
-class _Align:
-    def __init__(
-        self,
-        session: Session,
-        draft: Draft,
-        dictionaries: Sequence[StoredDictionary],
-        langs: tuple[str, str],
-        window: int,
-    ) -> None:
-        self.tally = Tally()
-        self._session = session
-        self._draft = draft
-        self._dictionaries = dictionaries
-        self._langs = langs
-        self._window = window
-        self._recipe = dictionary_recipe(dictionaries, langs, window)
+@dataclass
+class _Linking:
+    draft: Draft
+    dictionaries: Sequence[StoredDictionary]
+    langs: tuple[str, str]
+    window: int
+    _aligner: DictionaryAligner | None = None
+    """Built at a worker's first batch, so that a job with nothing to do loads no dictionary."""
 
-    @cached_property
-    def _aligner(self) -> DictionaryAligner:
-        """Built at first need, so that a job with nothing to do loads no dictionary."""
-        entries = translations(self._session, self._dictionaries, self._langs)
-        return DictionaryAligner(entries, self._langs, self._window)
+    def due(
+        self, session: Session, id_batches: Iterable[list[int]], progress: Progress
+    ) -> Iterator[Due[_Stale]]:
+        recipe = dictionary_recipe(self.dictionaries, self.langs, self.window)
+        for ids in id_batches:
+            pairs = read_pairs(session, ids, self.langs[0])
+            done = find_entries(session, self.draft, "links", ids)
+            now = dictionary_inputs(session, recipe, pairs)
+            stale = [
+                (p, now[p.id]) for p in pairs if p.id not in done or done[p.id].inputs != now[p.id]
+            ]
+            progress.advance(len(ids) - len(stale))
+            if stale:
+                yield Due(stale, reserve_entries(session, len(stale)), len(stale))
 
-    def run(self, pairs: Sequence[StoredPair]) -> bool:
-        """Bring these pairs up to date, and say whether that took any work."""
-        done = find_entries(self._session, self._draft, "links", [pair.id for pair in pairs])
-        inputs = dictionary_inputs(self._session, self._recipe, pairs)
-        stale = [p for p in pairs if p.id not in done or done[p.id].inputs != inputs[p.id]]
-        if stale:
-            self._link(stale, inputs)
-        return bool(stale)
-
-    def _link(self, stored: Sequence[StoredPair], inputs: dict[int, int]) -> None:
-        pairs, _ = whole_pairs(self._session, stored, None, ("lemmas", "upos"))
+    def __call__(self, session: Session, stale: _Stale) -> tuple[Write, Tally]:
+        if self._aligner is None:
+            entries = translations(session, self.dictionaries, self.langs)
+            self._aligner = DictionaryAligner(entries, self.langs, self.window)
+        pairs, _ = whole_pairs(session, [one for one, _ in stale], None, ("lemmas", "upos"))
         items = [
-            LinkedPair(one, self._aligner.align(pair), inputs[one.id])
-            for one, pair in zip(stored, pairs, strict=True)
+            LinkedPair(one, self._aligner.align(pair), inputs)
+            for (one, inputs), pair in zip(stale, pairs, strict=True)
         ]
-        put_lemma_links(self._session, self._draft, items)
-        self.tally.counts["pairs"] += len(items)
-        self.tally.counts["links"] += sum([len(item.links) for item in items])
-        self.tally.skipped["empty pair"] += sum(
+        tally = Tally()
+        tally.counts.update(pairs=len(items), links=sum([len(item.links) for item in items]))
+        tally.skipped["empty pair"] += sum(
             [not (pair.source_tokens and pair.target_tokens) for pair in pairs]
         )
         for lang in self._aligner.langs_without_lemmatiser:
-            sides = (pair.source if lang == self._langs[0] else pair.target for pair in pairs)
+            sides = (pair.source if lang == self.langs[0] else pair.target for pair in pairs)
             if any(sentence.lemmas is None for side in sides for sentence in side):
-                self.tally.warnings.append(
+                tally.warnings.append(
                     f"There is no lemmatiser for {lang}, so words were looked up as they stand. "
                     "Ingest text with lemmas to find inflected words too."
                 )
+        return partial(put_lemma_links, draft=self.draft, items=items), tally

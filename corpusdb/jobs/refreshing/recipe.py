@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from corpusdb.jobs.workers import Workers
 from corpusdb.progress import Progress
 from corpusdb.results import JobResult
 from corpusdb.store.catalog import scope_of
@@ -61,7 +62,7 @@ class Verb(NamedTuple):
     kinds: tuple[Kind, ...]
     """What it writes."""
     backlog: Callable[[Session, Recipe, Version, Progress], Backlog]
-    run: Callable[[Store, Recipe, Progress, str | None], JobResult]
+    run: Callable[[Store, Recipe, Workers, Progress, str | None], JobResult]
     other_causes: str
     """What makes it redo a pair when no input layer has changed."""
     unit: str = "pair"

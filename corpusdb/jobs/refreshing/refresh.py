@@ -7,6 +7,7 @@ from corpusdb.errors import BusyError, CorpusdbError, UnknownNameError
 from corpusdb.jobs.refreshing.recipe import Recipe
 from corpusdb.jobs.refreshing.staleness import Survey
 from corpusdb.jobs.refreshing.verbs import VERBS
+from corpusdb.jobs.workers import Workers
 from corpusdb.progress import Progress
 from corpusdb.results import Report
 from corpusdb.store import scores
@@ -15,7 +16,12 @@ from corpusdb.store.versions import find_version, latest_versions
 
 
 def refresh(
-    store: Store, layers: Sequence[str], progress: Progress, dry_run: bool, message: str | None
+    store: Store,
+    layers: Sequence[str],
+    workers: Workers,
+    progress: Progress,
+    dry_run: bool,
+    message: str | None,
 ) -> Report:
     with store.reading() as session:
         survey = Survey(session, progress)
@@ -35,7 +41,7 @@ def refresh(
             if blocked := sorted(failed.intersection(recipe.inputs.values())):
                 step["error"] = f"Its input {blocked[0]} could not be refreshed."
             elif not dry_run:
-                step |= _run(store, recipe, progress, message)
+                step |= _run(store, recipe, workers, progress, message)
             if step["error"]:
                 failed.add(layer)
             steps.append(step)
@@ -47,10 +53,12 @@ def refresh(
     return {"dry_run": dry_run, "steps": steps, "warnings": warnings}
 
 
-def _run(store: Store, recipe: Recipe, progress: Progress, message: str | None) -> Report:
+def _run(
+    store: Store, recipe: Recipe, workers: Workers, progress: Progress, message: str | None
+) -> Report:
     """A job that fails must not hide the versions that were made before it."""
     try:
-        result = VERBS[recipe.job.verb].run(store, recipe, progress, message)
+        result = VERBS[recipe.job.verb].run(store, recipe, workers, progress, message)
     except BusyError:
         raise
     except CorpusdbError as error:

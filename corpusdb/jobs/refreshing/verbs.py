@@ -8,7 +8,7 @@ from corpusdb.jobs.aligning.settings import AlignSettings
 from corpusdb.jobs.labelling.plan import LabelSettings, plan
 from corpusdb.jobs.refreshing.recipe import Backlog, Recipe, Verb
 from corpusdb.jobs.rules.plan import Inputs, RuleSettings
-from corpusdb.jobs.running import Tally
+from corpusdb.jobs.workers import Workers
 from corpusdb.progress import Progress
 from corpusdb.results import JobResult
 from corpusdb.store.catalog import scope_of
@@ -45,12 +45,14 @@ def _align_backlog(session: Session, recipe: Recipe, done: Version, progress: Pr
     return Backlog(new, changed)
 
 
-def _align(store: Store, recipe: Recipe, progress: Progress, message: str | None) -> JobResult:
+def _align(
+    store: Store, recipe: Recipe, workers: Workers, progress: Progress, message: str | None
+) -> JobResult:
     settings = AlignSettings(**recipe.settings)
     if settings.method == "dictionary":
-        from corpusdb.jobs.aligning.dictionary import align_with_dictionary
+        from corpusdb.jobs.aligning.dictionary import align as align_with_dictionary
 
-        return align_with_dictionary(store, settings, progress, message, by_name=True)
+        return align_with_dictionary(store, settings, workers, progress, message, by_name=True)
     from corpusdb.jobs.aligning.statistical import align
 
     if recipe.job.finished:  # An interrupted job is taken up only by the very same settings.
@@ -61,7 +63,7 @@ def _align(store: Store, recipe: Recipe, progress: Progress, message: str | None
                 # Other dictionaries than the model's own would retrain it.
                 trained_with = settings_of(session, parts[0].job_id).get("dictionaries", [])
                 settings = replace(settings, dictionaries=trained_with)
-    return align(store, settings, progress, message=message, by_name=True)
+    return align(store, settings, workers, progress, message, by_name=True)
 
 
 def _project_backlog(
@@ -77,7 +79,7 @@ def _project_backlog(
     source, alignment = read["from_layer"], read["alignment"]
     choice = (settings.method, settings.filters, read.get("train_on"))
     method = prepare_method(session, bitext, source, alignment, *choice, progress)
-    wordnets = Verdicts(session, bitext.target_lang, Tally()).inputs
+    wordnets = Verdicts(session, bitext.target_lang).inputs
     recipes = recipes_for(method.digest, settings.min_confidence, wordnets)
     planner = Planner(bitext, source, alignment, recipes)
     new = changed = 0
@@ -89,10 +91,12 @@ def _project_backlog(
     return Backlog(new, changed)
 
 
-def _project(store: Store, recipe: Recipe, progress: Progress, message: str | None) -> JobResult:
+def _project(
+    store: Store, recipe: Recipe, workers: Workers, progress: Progress, message: str | None
+) -> JobResult:
     from corpusdb.jobs.projecting.job import ProjectSettings, project
 
-    return project(store, ProjectSettings(**recipe.settings), progress, message)
+    return project(store, ProjectSettings(**recipe.settings), workers, progress, message)
 
 
 def _label_backlog(session: Session, recipe: Recipe, done: Version, progress: Progress) -> Backlog:
@@ -110,7 +114,9 @@ def _label_backlog(session: Session, recipe: Recipe, done: Version, progress: Pr
     return Backlog(new, changed)
 
 
-def _label(store: Store, recipe: Recipe, progress: Progress, message: str | None) -> JobResult:
+def _label(
+    store: Store, recipe: Recipe, workers: Workers, progress: Progress, message: str | None
+) -> JobResult:
     from corpusdb.jobs.labelling.label import label
 
     settings = LabelSettings(**recipe.settings)
@@ -118,7 +124,7 @@ def _label(store: Store, recipe: Recipe, progress: Progress, message: str | None
         raise CorpusdbError(
             f"'{settings.labeller}' is a labeller of your own. Pass it to `Database.label` again."
         )
-    return label(store, settings, progress, message)
+    return label(store, settings, workers, progress, message)
 
 
 def _rules_backlog(session: Session, recipe: Recipe, done: Version, progress: Progress) -> Backlog:
@@ -135,10 +141,12 @@ def _rules_backlog(session: Session, recipe: Recipe, done: Version, progress: Pr
     return Backlog(new, changed)
 
 
-def _rules(store: Store, recipe: Recipe, progress: Progress, message: str | None) -> JobResult:
+def _rules(
+    store: Store, recipe: Recipe, workers: Workers, progress: Progress, message: str | None
+) -> JobResult:
     from corpusdb.jobs.rules.extract import extract_rules
 
-    return extract_rules(store, RuleSettings(**recipe.settings), progress, message=message)
+    return extract_rules(store, RuleSettings(**recipe.settings), workers, progress, message)
 
 
 VERBS = {

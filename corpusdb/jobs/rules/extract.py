@@ -1,17 +1,17 @@
 """`rules extract`: the counts of new and changed pairs, less what those pairs gave before."""
 
-import os
-from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
 from corpusdb.compiled import announcing_compilation
 from corpusdb.errors import CorpusdbError
 from corpusdb.grammar.counting import added_up, block_of
-from corpusdb.grammar.extraction import MAX_WORDS, Example, Limits
+from corpusdb.grammar.extraction import Limits
 from corpusdb.jobs.batches import batched
+from corpusdb.jobs.rules.batch import Extraction
 from corpusdb.jobs.rules.plan import Inputs, RuleSettings
-from corpusdb.jobs.rules.tallying import RuleTally, Signed
+from corpusdb.jobs.rules.tallying import RuleTally
 from corpusdb.jobs.running import Tally, bitext_of, require_pairs
+from corpusdb.jobs.workers import Workers
 from corpusdb.model.rule import GLUE, UNIT
 from corpusdb.progress import Progress
 from corpusdb.results import JobResult
@@ -29,9 +29,9 @@ BATCH_SIZE = 500
 def extract_rules(
     store: Store,
     settings: RuleSettings,
+    workers: Workers,
     progress: Progress,
-    jobs: int | None = None,
-    message: str | None = None,
+    message: str | None,
 ) -> JobResult:
     tally = Tally()
     with store.writing() as session:
@@ -59,12 +59,13 @@ def extract_rules(
         grammar = rules.Grammar(series, draft.number)
         progress.start("Extracting rules", len(added) + len(ended))
         limits = Limits(settings.max_span, settings.min_gap, settings.boundaries == "loose")
-        counting = RuleTally(len(added) + len(ended), jobs or os.cpu_count() or 1, progress)
-        with counting as counter, announcing_compilation(progress):
-            counter.count(_batches(session, bitext, inputs, added, 1, tally), limits)
+        work = Extraction(bitext.source_lang, inputs, limits)
+        counter = RuleTally(len(added) + len(ended), progress)
+        with counter, announcing_compilation(progress):
+            tally.add(counter.count(work.runs(store, session, batched(added, BATCH_SIZE), workers)))
             if earlier and ended:
-                before = Inputs.behind(session, earlier)
-                counter.count(_batches(session, bitext, before, ended, -1, Tally()), limits)
+                work = replace(work, inputs=Inputs.behind(session, earlier), sign=-1)
+                counter.count(work.runs(store, session, batched(ended, BATCH_SIZE), workers))
             if inputs.roles and earlier is None:
                 counter.add(*added_up(block_of([(s, s, "S", links) for s, links in GLUE], UNIT)))
             tally.counts.update(
@@ -109,19 +110,3 @@ def _record_pairs(
         put_entries(session, draft, "rules", contents)
         aligned += len(now)
     return aligned
-
-
-def _batches(
-    session: Session, bitext: Bitext, inputs: Inputs, ids: Sequence[int], sign: int, tally: Tally
-) -> Iterator[Signed]:
-    for batch in batched(ids, BATCH_SIZE):
-        found = inputs.read(session, bitext.source_lang, batch)
-        examples = [
-            Example(p.source_tokens, p.target_tokens, p.links or (), own) for p, own in found
-        ]
-        fit = [one for one in examples if max(len(one.source), len(one.target)) <= MAX_WORDS]
-        tally.skipped[f"pair with more than {MAX_WORDS} words on a side"] += len(examples) - len(
-            fit
-        )
-        tally.counts.update(pairs=len(fit), structures=sum(len(one.structures) for one in fit))
-        yield fit, sign

@@ -1,17 +1,17 @@
 """Counting more rules than fit in memory: sorted runs go to disk, and come back by range."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from functools import partial
 
 import numpy as np
 
 from corpusdb.grammar import counting
 from corpusdb.grammar.counting import RuleBlock
-from corpusdb.grammar.extraction import Example, Limits, extract, word_counts
 from corpusdb.grammar.kernels import Longs
 from corpusdb.jobs.batches import Spool
+from corpusdb.jobs.rules.batch import Run
+from corpusdb.jobs.running import Tally
 from corpusdb.jobs.workers.processes import map_threads
 from corpusdb.model.rule import shape_of
 from corpusdb.progress import Progress
@@ -22,19 +22,10 @@ from corpusdb.store.session import Session
 PAIRS_PER_RANGE = 1500
 ROWS_AT_ONCE = 100_000
 
-Signed = tuple[Sequence[Example], int]
-"""Examples whose rules are to be added (1) or taken back (-1)."""
-
-
-def sorted_run(limits: Limits, batch: Signed) -> tuple[RuleBlock, Longs]:
-    block = extract(batch[0], limits)
-    return counting.added_up(block._replace(counts=block.counts * batch[1]))
-
 
 class RuleTally(ExitStack):
-    def __init__(self, pairs: int, threads: int, progress: Progress) -> None:
+    def __init__(self, pairs: int, progress: Progress) -> None:
         super().__init__()
-        self._threads = threads
         self._progress = progress
         self._ranges = pairs // PAIRS_PER_RANGE + 1
         self._limits: Longs | None = None
@@ -44,12 +35,14 @@ class RuleTally(ExitStack):
         self._words: Counter[tuple[str, str]] = Counter()
         self._size = 0
 
-    def count(self, batches: Iterable[Signed], limits: Limits) -> None:
-        tasks = ((batch, batch) for batch in batches)
-        for (examples, sign), run in map_threads(partial(sorted_run, limits), tasks, self._threads):
-            (self._words.update if sign > 0 else self._words.subtract)(word_counts(examples))
-            self.add(*run)
-            self._progress.advance(len(examples))
+    def count(self, runs: Iterable[tuple[int, Run]]) -> Tally:
+        tally = Tally()
+        for pairs, run in runs:
+            self.add(run.rules, run.keys)
+            self._words.update(run.words)
+            tally.add(run.tally)
+            self._progress.advance(pairs)
+        return tally
 
     def add(self, block: RuleBlock, keys: Longs) -> None:
         if not len(keys):

@@ -14,7 +14,7 @@ from corpusdb.labelling.labeller import LinearLabeller
 from corpusdb.model import Sentence
 from corpusdb.model.language import language_code
 from corpusdb.parsing.columns import with_columns
-from corpusdb.parsing.udpipe import model_file, parse_batch
+from corpusdb.parsing.udpipe import UDPipe
 from corpusdb.results import Report
 from corpusdb.store.labellers import labeller_for
 from corpusdb.store.models import aligner_parts, model_data
@@ -71,14 +71,15 @@ class Analysed(NamedTuple):
         ]
 
 
-class Analyser(NamedTuple):
+@dataclass(frozen=True)
+class Analyser:
     labeller: LinearLabeller
-    parser: str | None
+    parser: UDPipe | None
 
     def __call__(self, texts: Sequence[Sequence[str]]) -> list[Sentence]:
         sentences = list(map(Sentence, texts))
         if self.parser:
-            both = zip(sentences, parse_batch(self.parser, texts), strict=True)
+            both = zip(sentences, self.parser.parse(texts), strict=True)
             sentences = [with_columns(sentence, columns, columns) for sentence, columns in both]
         for sentence, frames in zip(sentences, self.labeller.label(sentences), strict=True):
             sentence.frames = frames
@@ -114,7 +115,7 @@ class Analysis(NamedTuple):
             stored = labeller_for(session, settings.langs[side], settings.labellers[side], flag)
             labeller = LinearLabeller.from_bytes(model_data(session, stored.id))
             parser = settings.parsers[side]
-            analysers.append(Analyser(labeller, parser and str(model_file(parser))))
+            analysers.append(Analyser(labeller, UDPipe(parser) if parser else None))
         return cls(
             analysers[0], analysers[1], None if settings.links else _aligner(session, settings)
         )

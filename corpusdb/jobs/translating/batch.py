@@ -8,7 +8,6 @@ from corpusdb.evaluation.translations import Statistics, statistics_of
 from corpusdb.jobs.rules.reading import StoredGrammar, pruned
 from corpusdb.results import Report
 from corpusdb.store.database import Store
-from corpusdb.store.location import Location
 from corpusdb.store.versions import Version
 from corpusdb.translation.decoder import MAX_WORDS, Decoder, Hypothesis
 from corpusdb.translation.language_model import LanguageModel
@@ -44,7 +43,7 @@ def table_for(
 class Translator:
     """All that a worker needs."""
 
-    location: Location
+    store: Store
     grammar: Version
     model: LanguageModel
     weights: Mapping[str, float]
@@ -57,7 +56,7 @@ class Translator:
 
     def __call__(self, batch: Sequence[Referenced]) -> Translated:
         sentences = [words for words, _ in batch]
-        with Store(self.location).reading() as session:
+        with self.store.reading() as session:
             grammar = StoredGrammar(session, self.grammar)
             table = table_for(grammar, list(filter(is_translatable, sentences)), self.model)
         decoder = Decoder(table, self.model, self.weights, grammar.settings["max_span"], self.beam)

@@ -80,7 +80,8 @@ def translate(
             files.protect(settings.lm)
             text, links, details = map(files.output, outputs)
             translator, tuned = _translator(store, session, version, settings, tally, progress)
-        translator.compile()
+        if not workers.cluster:
+            translator.compile()
         progress.start("Translating", files.length)
         pairs = zip(sentences, references, strict=False)
         batches = _even_batches(pairs, files.length)
@@ -124,7 +125,7 @@ def _translator(
     else:
         model = language_models.model_of(session, grammar, progress)
     weights = tuning.weights if tuning else DEFAULT_WEIGHTS
-    translator = Translator(store.location, grammar, model, weights, settings.beam, settings.n_best)
+    translator = Translator(store, grammar, model, weights, settings.beam, settings.n_best)
     return translator, f"{grammar.layer}@{tuning.number}" if tuning else None
 
 

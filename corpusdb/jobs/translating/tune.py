@@ -53,7 +53,7 @@ class TuneSettings:
             raise CorpusdbError("Give --rounds a number from 1 up, and --seed one from 0 up.")
 
 
-def tune(store: Store, settings: TuneSettings, progress: Progress, workers: Workers) -> Report:
+def tune(store: Store, settings: TuneSettings, workers: Workers, progress: Progress) -> Report:
     tally = Tally()
     with store.writing() as session, announcing_compilation(progress):
         version = find_version(session, settings.grammar)

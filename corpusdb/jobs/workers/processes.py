@@ -32,7 +32,9 @@ def map_processes(
 
     pool = ProcessPoolExecutor(processes, initializer=_install, initargs=(work, os.getpid()))
     try:
-        yield from in_order(partial(pool.submit, _run), batches, 2 * processes)
+        yield from in_order(
+            partial(pool.submit, _run), Future.result, batches, lambda: 2 * processes
+        )
     except BrokenProcessPool:
         raise CorpusdbError(
             "A worker process ended early, perhaps for lack of memory. Finished batches are kept: "
@@ -47,21 +49,26 @@ def map_threads(
 ) -> Iterator[tuple[Kept, Result]]:
     """For compiled work that runs without the GIL. Threads share one copy of a model."""
     with ThreadPoolExecutor(threads) as pool:
-        yield from in_order(lambda sent: pool.submit(work, sent), batches, threads)
+        yield from in_order(
+            lambda sent: pool.submit(work, sent), Future.result, batches, lambda: threads
+        )
 
 
 def in_order(
-    submit: Callable[[Sent], "Future[Result]"], batches: Iterable[tuple[Kept, Sent]], ahead: int
+    submit: Callable[[Sent], Any],
+    result_of: Callable[[Any], Result],
+    batches: Iterable[tuple[Kept, Sent]],
+    ahead: Callable[[], int],
 ) -> Iterator[tuple[Kept, Result]]:
     """Turn each (kept, sent) into (kept, result), with only a few running at a time."""
-    running: deque[tuple[Kept, Future[Result]]] = deque()
+    running: deque[tuple[Kept, Any]] = deque()
     for kept, sent in batches:
         running.append((kept, submit(sent)))
-        if len(running) > ahead:
+        if len(running) > ahead():
             oldest, future = running.popleft()
-            yield oldest, future.result()
+            yield oldest, result_of(future)
     for kept, future in running:
-        yield kept, future.result()
+        yield kept, result_of(future)
 
 
 def _install(work: Callable[[Any], Any], parent: int) -> None:

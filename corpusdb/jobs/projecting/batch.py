@@ -1,0 +1,90 @@
+"""Projecting one batch of pairs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from corpusdb.jobs.projecting.methods import PreparedMethod
+from corpusdb.jobs.projecting.plan import Plan
+from corpusdb.jobs.projecting.verdicts import Verdicts
+from corpusdb.jobs.running import Tally
+from corpusdb.jobs.workers.writing import Write
+from corpusdb.model import Sentence
+from corpusdb.projection.aligned import AlignedPair, joined
+from corpusdb.projection.frames import project_frames
+from corpusdb.projection.outcome import Outcome
+from corpusdb.projection.senses import project_senses
+from corpusdb.store.annotated import Annotated
+from corpusdb.store.dictionaries import read_link_lemmas
+from corpusdb.store.frames import put_frames
+from corpusdb.store.links import links_in
+from corpusdb.store.pairs import StoredPair
+from corpusdb.store.reading import attach
+from corpusdb.store.senses import put_senses
+from corpusdb.store.sentences import read_sentences
+from corpusdb.store.session import Session
+from corpusdb.store.versions import Draft
+
+LACKING = "syntax that the method lacked"
+NOTHING = ""
+
+Planned = tuple[Sequence[StoredPair], Plan]
+
+
+@dataclass(frozen=True)
+class Projection:
+    draft: Draft
+    method: PreparedMethod
+    min_confidence: float
+    verdicts: Verdicts
+
+    def __call__(self, session: Session, batch: Planned) -> tuple[Write, Tally]:
+        (stored, plan), tally, floor = batch, Tally(), self.min_confidence
+        source_parts, target_parts = self.method.parts
+        sources = read_sentences(session, [i for p in stored for i in p.source], source_parts)
+        targets = read_sentences(session, [i for p in stored for i in p.target], target_parts)
+        for kind, entries in plan.sources.items():
+            attach(session, kind, entries, sources)
+        links = links_in(session, plan.links, stored)
+        chosen = read_link_lemmas(session, plan.links, stored)
+        frames: list[Annotated] = []
+        senses: list[Annotated] = []
+        for pair_id, source_ids, target_ids, _ in stored:
+            own = [targets[member] for member in target_ids]
+            source = joined([sources[member] for member in source_ids])
+            aligned = AlignedPair(source, joined(own), links[pair_id])
+            projector = self.method.build(aligned)
+            if source.frames:
+                tally.noticed[LACKING][self.method.missing(aligned) or NOTHING] += 1
+            for kind, wanted, inputs in plan.tasks[pair_id]:
+                outcomes: Sequence[Outcome[Any]] = (
+                    project_frames(projector, own, floor)
+                    if kind == "frames"
+                    else project_senses(projector, own, floor, chosen=chosen.get(pair_id))
+                )
+                for member, target, outcome in zip(target_ids, own, outcomes, strict=True):
+                    if member in wanted:
+                        result = Sentence(target.tokens, lemmas=target.lemmas)
+                        setattr(result, kind, outcome.projected)
+                        item = Annotated(member, result, pair_id, inputs, outcome.losses)
+                        (frames if kind == "frames" else senses).append(item)
+        self.verdicts.complete(session, [item.sentence for item in senses], tally)
+        _count(tally, len(stored), [*frames, *senses])
+        return partial(_put, self.draft, frames, senses), tally
+
+
+def _put(
+    draft: Draft, frames: Sequence[Annotated], senses: Sequence[Annotated], session: Session
+) -> None:
+    put_frames(session, draft, frames)
+    put_senses(session, draft, senses)
+
+
+def _count(tally: Tally, pairs: int, items: Sequence[Annotated]) -> None:
+    frames = [frame for item in items for frame in item.sentence.frames or ()]
+    senses = [sense for item in items for sense in item.sentence.senses or ()]
+    roles = sum([len(frame.roles) for frame in frames])
+    tally.counts.update(pairs=pairs, frames=len(frames), roles=roles, senses=len(senses))
+    tally.counts.update([f"{sense.verdict}_senses" for sense in senses if sense.verdict])
+    tally.skipped.update(f"{lost.kind}: {lost.reason}" for item in items for lost in item.losses)
