@@ -62,8 +62,8 @@ class Translating(Base):
 
         return train_to_file(self._store, lang, listed(corpus), order, output, self._progress)
 
-    def export_lm(self, grammar: str, output: FilePath | TextIO) -> JobResult:
+    def export_lm(self, layer: str, output: FilePath | TextIO) -> JobResult:
         """Write the language model that `translate` uses with a grammar, as ARPA."""
         from corpusdb.jobs.translating.language_models import export_model
 
-        return export_model(self._store, grammar, output, self._progress)
+        return export_model(self._store, layer, output, self._progress)

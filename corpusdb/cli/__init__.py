@@ -28,6 +28,7 @@ from corpusdb.cli import (
     translating,
     versions,
 )
+from corpusdb.cli.options import example
 from corpusdb.cli.output import tell
 from corpusdb.errors import CorpusdbError
 from corpusdb.jobs import GC_THRESHOLDS
@@ -62,7 +63,7 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@app.callback(epilog=example("demo", "--db news.db status", "project --help"))
 def _options(
     context: typer.Context,
     db: Annotated[

@@ -73,7 +73,7 @@ def project(
     from_layer: Annotated[
         str, Option("--from", metavar="LAYER", help="The source's annotations.")
     ] = "gold",
-    alignment: Annotated[str, Option(metavar="LAYER", help="The word links.")] = "links",
+    alignment: options.Alignment = "links",
     method: Annotated[
         str,
         Option(metavar="M", help="auto, word, phrase, forward, backward, matching, cover or hmm."),

@@ -152,7 +152,7 @@ def report(
     corpus: options.Corpora = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Write scores, their chart and the worst errors as one HTML file."""
+    """Write scores and the worst errors as one HTML file."""
     with database(context) as db:
         written = db.report(output, layers, gold=gold, lang=lang, corpus=corpus, worst=worst)
     warn(written["warnings"])

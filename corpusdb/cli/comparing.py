@@ -27,7 +27,7 @@ def grid(
     from_layer: Annotated[
         str, Option("--from", metavar="LAYER", help="The source's annotations.")
     ] = "gold",
-    alignment: Annotated[str, Option(metavar="LAYER", help="The word links.")] = "links",
+    alignment: options.Alignment = "links",
     gold: Annotated[str, Option(metavar="LAYER", help="The target's gold.")] = "gold",
     train_on: Annotated[
         str | None, Option(metavar="LAYER", help="Gold for auto and hmm to learn from.")

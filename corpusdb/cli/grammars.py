@@ -19,7 +19,12 @@ from corpusdb.model.rule import FEATURES
 
 commands = typer.Typer()
 rules = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-commands.add_typer(rules, name="rules", help="Extract, search and export grammar rules.")
+commands.add_typer(
+    rules,
+    name="rules",
+    help="Extract, search and export grammar rules.",
+    epilog=example("rules extract de en --into grammar"),
+)
 
 Side = Annotated[str | None, Option(metavar="TEXT", help="The whole side, such as 'ein [X,1]'.")]
 
@@ -30,7 +35,7 @@ def extract(
     source: options.Source,
     target: options.Target,
     into: options.Into,
-    alignment: Annotated[str, Option(metavar="LAYER", help="The word links.")] = "links",
+    alignment: options.Alignment = "links",
     roles: Annotated[
         str | None, Option(metavar="LAYER", help="Frames of the target, for SRL-aware rules.")
     ] = None,

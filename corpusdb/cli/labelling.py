@@ -12,16 +12,20 @@ from corpusdb.results import Report
 
 commands = typer.Typer()
 labeller = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-commands.add_typer(labeller, name="labeller", help="Train and keep role labellers.")
+commands.add_typer(
+    labeller,
+    name="labeller",
+    help="Train and keep role labellers.",
+    epilog=example("labeller list"),
+)
 
-Language = Annotated[str, Argument(metavar="LANG", help="The language, such as en.")]
 Name = Annotated[str, Argument(metavar="NAME", help="A stored labeller.")]
 
 
 @commands.command(epilog=example("label en --labeller ewt --into labelled --corpus news"))
 def label(
     context: typer.Context,
-    lang: Language,
+    lang: options.Language,
     name: Annotated[str, Option("--labeller", metavar="NAME", help="A stored labeller.")],
     into: options.Into,
     predicates: Annotated[
@@ -51,7 +55,7 @@ def label(
 @labeller.command(epilog=example("labeller train de --from auto --name german"))
 def train(
     context: typer.Context,
-    lang: Language,
+    lang: options.Language,
     name: Annotated[str, Option("--name", metavar="NAME", help="What to store it as.")],
     from_layer: Annotated[
         str, Option("--from", metavar="LAYER", help="Gold or projected frames.")

@@ -5,45 +5,61 @@ from contextlib import contextmanager
 from typing import Annotated
 
 import typer
+from typer import Argument, Option
 
 from corpusdb.api import Database
+from corpusdb.cli.completion import corpora, languages, layers
 from corpusdb.cli.progress import TerminalProgress
 
-Source = Annotated[str, typer.Argument(metavar="SRC", help="The source language, such as en.")]
-Target = Annotated[str, typer.Argument(metavar="TGT", help="The target language, such as de.")]
-Layer = Annotated[str, typer.Argument(metavar="LAYER", help="A layer, or a version: auto@3.")]
-Into = Annotated[str, typer.Option(metavar="LAYER", help="The layer that gets a new version.")]
+Source = Annotated[
+    str, Argument(metavar="SRC", help="The source language, such as en.", autocompletion=languages)
+]
+Target = Annotated[
+    str, Argument(metavar="TGT", help="The target language, such as de.", autocompletion=languages)
+]
+Language = Annotated[
+    str, Argument(metavar="LANG", help="The language, such as en.", autocompletion=languages)
+]
+Lang = Annotated[
+    str | None, Option(metavar="L", help="Only this language.", autocompletion=languages)
+]
+Layer = Annotated[
+    str, Argument(metavar="LAYER", help="A layer, or a version: auto@3.", autocompletion=layers)
+]
+Into = Annotated[
+    str, Option(metavar="LAYER", help="The layer that gets a new version.", autocompletion=layers)
+]
+Alignment = Annotated[str, Option(metavar="LAYER", help="The word links.", autocompletion=layers)]
 Corpora = Annotated[
     list[str] | None,
-    typer.Option("--corpus", metavar="NAME", help="Only this corpus; repeatable. Default: all."),
+    Option(
+        metavar="NAME", help="Only this corpus; repeatable. Default: all.", autocompletion=corpora
+    ),
 ]
-Lang = Annotated[str | None, typer.Option(metavar="L", help="Only this language.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Jobs = Annotated[
-    int | None, typer.Option(metavar="N", min=1, help="How many cores to use. Default: all.")
+    int | None, Option(metavar="N", min=1, help="Cores to use. Default: all, for large jobs.")
 ]
 Scheduler = Annotated[
     str | None,
-    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, with PostgreSQL."),
+    Option(metavar="ADDRESS", help="Run on this Dask cluster, with PostgreSQL."),
 ]
 Output = Annotated[
     str | None,
-    typer.Option(
+    Option(
         "--output",
         "-o",
         metavar="FILE",
         help="Default: standard output. A .gz, .bz2 or .xz is compressed.",
     ),
 ]
-Encoding = Annotated[str | None, typer.Option(metavar="E", help="Default: detected.")]
-Tokenize = Annotated[
-    bool, typer.Option("--tokenize", help="Split raw text into words and punctuation.")
-]
+Encoding = Annotated[str | None, Option(metavar="E", help="Default: detected.")]
+Tokenize = Annotated[bool, Option("--tokenize", help="Split raw text into words and punctuation.")]
 Reference = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Right translations, for BLEU and TER.")
+    str | None, Option(metavar="FILE", help="Right translations, for BLEU and TER.")
 ]
 Message = Annotated[
-    str | None, typer.Option("--message", "-m", metavar="TEXT", help="A note on the new version.")
+    str | None, Option("--message", "-m", metavar="TEXT", help="A note on the new version.")
 ]
 
 

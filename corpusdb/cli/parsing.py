@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from corpusdb.cli import options
 from corpusdb.cli.options import database, example
@@ -15,7 +15,7 @@ commands = typer.Typer()
 @commands.command(epilog=example("parse de --model german.udpipe"))
 def parse(
     context: typer.Context,
-    lang: Annotated[str, Argument(metavar="LANG", help="The language to parse, such as de.")],
+    lang: options.Language,
     model: Annotated[str, Option(metavar="FILE", help="A UDPipe 1 model of that language.")],
     corpus: options.Corpora = None,
     replace: Annotated[

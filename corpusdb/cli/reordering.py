@@ -60,7 +60,7 @@ def reorder(
     jobs: options.Jobs = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Move chunks of a translation until its roles match the source's."""
+    """Move chunks of a translation until its roles match."""
     destination = text_destination(output, as_json)
     with database(context) as db:
         report = db.reorder(
@@ -119,7 +119,7 @@ def match_roles(
     jobs: options.Jobs = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Score a translation by its roles, and flag lines that confuse who did what to whom."""
+    """Flag translations that confuse who did what to whom."""
     with database(context) as db:
         report = db.match_roles(
             source,

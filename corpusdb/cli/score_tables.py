@@ -13,20 +13,20 @@ USUAL_MODES = ("exact", "shared", "words", "sense_words")
 MAX_CONFUSIONS = 15
 
 
-def print_evaluation(report: Report, details: bool) -> None:
+def print_evaluation(report: Report, all_modes: bool) -> None:
     say(f"{report['layer']}@{report['version']} against {report['gold']}\n")
     rows = [
         [kind, mode, *_rates(found), _range(found["intervals"]["f1"]), *_counts(found)]
-        for kind, mode, found in _metrics(report, details)
+        for kind, mode, found in _metrics(report, all_modes)
     ]
     print_table(("", "match", *RATES, "95% of f1", *COUNTS), rows)
     say()
-    for line in _notes(report, details):
+    for line in _notes(report, all_modes):
         say(line)
     if "by" in report:
         _print_breakdown(report)
     if "against" in report:
-        _print_comparison(report["against"], details)
+        _print_comparison(report["against"], all_modes)
 
 
 def print_history(versions: Sequence[Report]) -> None:
@@ -78,14 +78,14 @@ def _note(version: Report) -> str:
     return " ".join(filter(None, [*tags, restored and f"(from {restored})", version["message"]]))
 
 
-def _metrics(report: Report, details: bool) -> Iterator[tuple[str, str, Report]]:
+def _metrics(report: Report, all_modes: bool) -> Iterator[tuple[str, str, Report]]:
     for kind in filter(report.__contains__, KINDS):
         for mode, found in {"exact": report[kind], **report[kind]}.items():
-            if isinstance(found, dict) and "scored" in found and (details or mode in USUAL_MODES):
+            if isinstance(found, dict) and "scored" in found and (all_modes or mode in USUAL_MODES):
                 yield kind, mode, found
 
 
-def _notes(report: Report, details: bool) -> Iterator[str]:
+def _notes(report: Report, all_modes: bool) -> Iterator[str]:
     for kind in ("frames", "senses", "links"):
         if found := report.get(kind):
             unit = "pairs" if kind == "links" else "sentences"
@@ -98,7 +98,7 @@ def _notes(report: Report, details: bool) -> Iterator[str]:
         coverage = ", ".join(f"{percent(links[mode]['coverage'])} of {mode}" for mode in modes)
         agreement = percent(links["agreement"])
         yield f"links: AER {100 * links['aer']:.2f}; agreement {agreement}; coverage {coverage}"
-    metrics = list(_metrics(report, details))
+    metrics = list(_metrics(report, all_modes))
     kept = [
         f"{kind if mode == 'exact' else f'{mode} {kind}'} "
         f"{percent(found['precision_at_50'])}/{percent(found['precision_at_80'])}"
@@ -107,7 +107,7 @@ def _notes(report: Report, details: bool) -> Iterator[str]:
     ]
     if kept:
         yield f"precision at 50%/80% kept: {', '.join(kept)}"
-    yield from (found["signature"] for *_, found in (metrics if details else metrics[:1]))
+    yield from (found["signature"] for *_, found in (metrics if all_modes else metrics[:1]))
 
 
 def _print_breakdown(report: Report) -> None:
@@ -132,7 +132,7 @@ def _print_breakdown(report: Report) -> None:
         say(f"--json has {len(errors) - MAX_CONFUSIONS:,} more.")
 
 
-def _print_comparison(against: Report, details: bool) -> None:
+def _print_comparison(against: Report, all_modes: bool) -> None:
     say(f"\nF1 beside {against['layer']}@{against['version']}, on the gold that both cover\n")
     rows = [
         [
@@ -141,7 +141,7 @@ def _print_comparison(against: Report, details: bool) -> None:
             *(f"{100 * found['difference']:+.1f}", _range(found["interval"]), _p(found["p"])),
             *(_p(found["chi_square"][rate]["p"]) for rate in ("precision", "recall")),
         ]
-        for kind, mode, found in _metrics(against, details)
+        for kind, mode, found in _metrics(against, all_modes)
     ]
     tests = ("p", "χ² p, precision", "χ² p, recall")
     print_table(("", "match", "scored", "this", "other", "gain", "95% of gain", *tests), rows)

@@ -48,8 +48,8 @@ def evaluate(
         str | None,
         Option(metavar="LAYER", help="For links: what says which words are sense-tagged."),
     ] = None,
-    details: Annotated[
-        bool, Option("--details", help="Show every match mode and signature.")
+    all_modes: Annotated[
+        bool, Option("--all-modes", help="Show every match mode and signature.")
     ] = False,
     corpus: options.Corpora = None,
     as_json: options.AsJson = False,
@@ -72,7 +72,7 @@ def evaluate(
     if as_json:
         print_json(report)
     else:
-        print_evaluation(report, details)
+        print_evaluation(report, all_modes)
     if (verdict := report.get("fail_under")) and not verdict["passed"]:
         raise CorpusdbError(
             f"The F1 of {verdict['metric']} is {100 * verdict['f1']:.6g}%, "

@@ -22,7 +22,12 @@ from corpusdb.cli.score_tables import translation_scores
 
 commands = typer.Typer()
 lm_commands = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-commands.add_typer(lm_commands, name="lm", help="Train and export language models.")
+commands.add_typer(
+    lm_commands,
+    name="lm",
+    help="Train and export language models.",
+    epilog=example("lm export grammar -o grammar.arpa"),
+)
 
 Grammar = Annotated[str, Option(metavar="LAYER", help="A layer from `rules extract`.")]
 LanguageModel = Annotated[
@@ -127,13 +132,13 @@ def translate(
 @lm_commands.command(epilog=example("lm train en --corpus news --order 5 -o news.arpa.gz"))
 def train(
     context: typer.Context,
-    lang: Annotated[str, Argument(metavar="LANG", help="The language, such as en.")],
+    lang: options.Language,
     output: options.Output = None,
     order: Annotated[int, Option(metavar="N", min=1, help="The longest n-gram.")] = 4,
     corpus: options.Corpora = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Train a modified Kneser-Ney model on stored text, and write it as ARPA."""
+    """Train a Kneser-Ney model on stored text, as an ARPA file."""
     path = None if output == "-" else output
     with database(context) as db:
         result = db.train_lm(lang, path or sys.stdout, order=order, corpus=corpus)
@@ -147,7 +152,7 @@ def export(
     output: options.Output = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Write the language model that `translate` uses with a grammar, as ARPA."""
+    """Write a grammar's language model as an ARPA file."""
     path = None if output == "-" else output
     with database(context) as db:
         result = db.export_lm(layer, path or sys.stdout)

@@ -41,14 +41,23 @@ def diff(
             metavar="N", min=0, help=f"Changes to list. Default: {SHOWN_CHANGES}; all with --json."
         ),
     ] = None,
+    offset: Annotated[int, Option(metavar="N", min=0, help="Changes to pass over.")] = 0,
     as_json: options.AsJson = False,
 ) -> None:
-    """Show what changed between two versions, and whether gold agrees."""
+    """Show what changed between two versions, judged by gold."""
     if limit is None and not as_json:
         limit = SHOWN_CHANGES
     with database(context) as db:
         report = db.diff(
-            before, after, kind=kind, label=label, gold=gold, lang=lang, corpus=corpus, limit=limit
+            before,
+            after,
+            kind=kind,
+            label=label,
+            gold=gold,
+            lang=lang,
+            corpus=corpus,
+            limit=limit,
+            offset=offset,
         )
     if as_json:
         print_json(report)
