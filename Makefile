@@ -3,13 +3,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint format clean
+.PHONY: demo test bench docs lint format clean
 
 demo: $(VENV)/.installed
 	$(BIN)/corpusdb demo
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto
+
+# CORPUSDB_DATA names the data folder. ONLY="alignment scale" runs some.
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/generate.py
 
 lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff check

@@ -1,6 +1,5 @@
 """Alignment error rate, time and memory on XL-WA, beside eflomal in its best setting."""
 
-import argparse
 import gzip
 import sys
 from pathlib import Path
@@ -13,9 +12,9 @@ from corpusdb.alignment.symmetrisation import symmetrise
 
 # The target language, and any further training text.
 SETTINGS = {
-    "en-it-europarl": ("it", "bitext/europarl-en-it.{}.gz"),
-    "en-it": ("it", None),
-    "en-et": ("et", None),
+    "English-Italian with Europarl": ("it", "bitext/europarl-en-it.{}.gz"),
+    "English-Italian alone": ("it", None),
+    "English-Estonian alone": ("et", None),
 }
 
 
@@ -62,39 +61,26 @@ def grow_diag_final_and(*lines: str) -> str:
     return " ".join(f"{i}-{j}" for i, j in zip(found.source, found.target, strict=True))
 
 
-def compare(name: str, with_eflomal: bool) -> list[list[object]]:
+def compare(name: str) -> list[object]:
     target, further = SETTINGS[name]
     gold = harness.data_folder() / f"xlwa-en-{target}/dev.links"
     pairs = len(gold.read_text().splitlines())
     with harness.scratch() as folder:
         files = write_text(folder, target, further)
-        runs = {"corpusdb": ours(folder, files, target)}
-        if with_eflomal:
-            runs["eflomal"] = eflomal(folder, files, pairs)
-        rows: list[list[object]] = []
-        for aligner, ((seconds, megabytes, _), lines) in runs.items():
+        (own, own_links), (peer, peer_links) = (
+            ours(folder, files, target),
+            eflomal(folder, files, pairs),
+        )
+        errors = []
+        for lines in (own_links, peer_links):
             (folder / "links").write_text("".join(f"{line}\n" for line in lines[:pairs]))
-            error = harness.independent_score("links", gold, folder / "links")["links"]["aer"]
-            ratio = seconds / runs["eflomal"][0].seconds if with_eflomal else None
-            share = "" if ratio is None else f"{ratio:.2f}"
-            figures = f"{100 * error:.1f}", f"{seconds:.1f}", share, round(megabytes)
-            rows.append([name, aligner, *figures])
-        return rows
+            errors.append(
+                harness.independent_score("links", gold, folder / "links")["links"]["aer"]
+            )
+    times = (f"{own.seconds:.1f}", f"{peer.seconds:.1f}", f"{own.seconds / peer.seconds:.2f}")
+    return [name, *(f"{100 * error:.1f}" for error in errors), *times, round(own.megabytes)]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", action="append", choices=SETTINGS, help="repeatable")
-    parser.add_argument("--no-eflomal", action="store_true", help="run corpusdb alone")
-    arguments = parser.parse_args()
-    with harness.scratch() as folder:  # Fills Numba's cache.
-        ours(folder, write_text(folder, "it", None), "it")
-    names = arguments.only or SETTINGS
-    rows = [row for name in names for row in compare(name, not arguments.no_eflomal)]
-    header = ["training text", "aligner", "AER", "seconds", "share of eflomal's time", "peak MB"]
-    harness.print_table(header, rows)
-    print(harness.hardware())
-
-
-if __name__ == "__main__":
-    main()
+    header = ["training text", "AER", "eflomal's", "seconds", "eflomal's", "ratio", "peak MB"]
+    harness.print_table(header, list(map(compare, SETTINGS)))

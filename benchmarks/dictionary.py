@@ -1,4 +1,4 @@
-"""The dictionary aligner on XL-WA English-Italian: the table of docs/dictionaries.md."""
+"""The dictionary aligner on XL-WA English-Italian."""
 
 import corpusdb
 from benchmarks.harness import data_folder, print_table, scratch
@@ -25,7 +25,3 @@ def main() -> None:
             words = [f"{scores['words'][key]:.2f}" for key in ("precision", "recall", "coverage")]
             rows.append([name, *words, f"{100 * scores['aer']:.1f}"])
     print_table(["dictionary", "precision", "recall", "coverage", "AER"], rows)
-
-
-if __name__ == "__main__":
-    main()

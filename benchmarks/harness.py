@@ -1,28 +1,31 @@
 """What the benchmarks share: the data folder, timed commands, the scorer and tables."""
 
+import atexit
 import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryDirectory, TemporaryFile, mkdtemp
 from typing import Any, NamedTuple
 
 
 class Measured(NamedTuple):
     seconds: float
     megabytes: float
-    """Peak resident memory."""
+    """Peak resident memory of its largest process."""
     output: str
 
 
 def data_folder() -> Path:
     folder = Path(os.environ.get("CORPUSDB_DATA", ""))
-    if not (folder / "bitext").is_dir():
+    if not (folder.name and folder.is_dir()):
         sys.exit("Set CORPUSDB_DATA to the folder of public data sets; see docs/benchmarks.md.")
     return folder.resolve()
 
@@ -31,6 +34,14 @@ def data_folder() -> Path:
 def scratch() -> Iterator[Path]:
     with TemporaryDirectory(prefix="corpusdb-bench-") as folder:
         yield Path(folder)
+
+
+@cache
+def lasting_scratch() -> Path:
+    """A folder that stays until the process ends."""
+    folder = mkdtemp(prefix="corpusdb-bench-")
+    atexit.register(shutil.rmtree, folder)
+    return Path(folder)
 
 
 def measure(*command: object) -> Measured:
@@ -52,6 +63,17 @@ def corpusdb(database: object, *arguments: object) -> Measured:
     return measure(sys.executable, "-m", "corpusdb", "--db", database, *arguments)
 
 
+def warm_up(folder: Path) -> None:
+    """Fill Numba's cache, so that no time includes compiling."""
+    database, text = folder / "corpus.db", folder / "text.de"
+    corpusdb(database, "demo", folder)
+    corpusdb(database, "labeller", "train", "en", "--name", "warm")
+    corpusdb(database, "label", "en", "--labeller", "warm", "--into", "labelled")
+    corpusdb(database, "rules", "extract", "de", "en", "--into", "grammar")
+    text.write_text("Apfel\n")
+    corpusdb(database, "translate", text, "--grammar", "grammar")
+
+
 def independent_score(task: str, *files: Path) -> dict[str, Any]:
     """Scores from `tools/score.py` beside the data folder, which shares no code with corpusdb."""
     scorer = data_folder().parent / "tools" / "score.py"
@@ -69,4 +91,6 @@ def hardware() -> str:
     if (info := Path("/proc/cpuinfo")).exists():
         names = [line for line in info.read_text().splitlines() if line.startswith("model name")]
         processor = names[0].partition(":")[2].strip() if names else processor
-    return f"{os.cpu_count()} cores of {processor}, Python {platform.python_version()}"
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    python = platform.python_version()
+    return f"{os.cpu_count()} cores of {processor}, {memory:.0f} GB, Python {python}"

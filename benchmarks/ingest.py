@@ -5,7 +5,7 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks.harness import corpusdb, data_folder, hardware, measure, print_table, scratch
+from benchmarks.harness import corpusdb, data_folder, measure, print_table, scratch
 
 COPIES = 12
 PEERS = {
@@ -42,8 +42,3 @@ def main() -> None:
         [f"`corpusdb ingest` of 1/{COPIES}", f"{small.seconds:.1f}", "", f"{small.megabytes:.0f}"]
     )
     print_table(["command", "seconds", "times ours", "peak MB"], rows)
-    print(hardware())
-
-
-if __name__ == "__main__":
-    main()

@@ -1,14 +1,13 @@
 """The role labeller on EWT, and the whole loop: a German labeller from projected roles."""
 
-import argparse
 import json
 from pathlib import Path
 
 from benchmarks.harness import (
     corpusdb,
     data_folder,
-    hardware,
     independent_score,
+    lasting_scratch,
     print_table,
     scratch,
 )
@@ -18,9 +17,12 @@ def parser(lang: str) -> Path:
     return data_folder().parent / "models" / f"{lang}.udpipe"
 
 
-def train_on_ewt(folder: Path) -> Path:
-    """A labeller file, trained with EWT's gold trees and the parser's dependencies."""
+def ewt_labeller() -> Path:
+    """A labeller file, trained once with EWT's gold trees and the parser's dependencies."""
+    folder = lasting_scratch()
     database, model = folder / "ewt.db", folder / "ewt.labeller"
+    if model.exists():
+        return model
     corpusdb(database, "ingest", data_folder() / "ewt" / "train.conll.gz", "--lang", "en")
     corpusdb(database, "parse", "en", "--model", parser("en"))
     run = corpusdb(database, "labeller", "train", "en", "--from", "gold", "--name", "ewt")
@@ -81,56 +83,23 @@ def loop(folder: Path) -> None:
     corpusdb(database, "align", "en", "de", "--corpus", "train")
     corpusdb(database, "project", "en", "de", "--into", "auto", "--corpus", "train")
     rows = {}
-    for source in ("gold", "auto"):
-        corpusdb(
-            database,
-            "labeller",
-            "train",
-            "de",
-            "--from",
-            source,
-            "--name",
-            source,
-            "--corpus",
-            "train",
-        )
-        rows[source] = []
+    for source, name in (("gold", "German gold"), ("auto", "roles projected from English")):
+        training = ("--from", source, "--name", source, "--corpus", "train")
+        corpusdb(database, "labeller", "train", "de", *training)
+        rows[name] = []
         for layer, given in (
             (f"{source}-given", ["--predicates", "gold"]),
             (f"{source}-found", []),
         ):
-            corpusdb(
-                database,
-                "label",
-                "de",
-                "--labeller",
-                source,
-                "--into",
-                layer,
-                "--corpus",
-                "test",
-                *given,
-            )
-            rows[source].append(
-                json.loads(corpusdb(database, "eval", layer, "--json").output)["roles"]["f1"]
-            )
-    rows["share kept"] = [
-        ours / gold for ours, gold in zip(rows["auto"], rows["gold"], strict=True)
-    ]
+            options = ("--labeller", source, "--into", layer, "--corpus", "test", *given)
+            corpusdb(database, "label", "de", *options)
+            report = json.loads(corpusdb(database, "eval", layer, "--json").output)
+            rows[name].append(report["roles"]["f1"])
     cells = [[name, *(f"{100 * f1:.1f}" for f1 in row)] for name, row in rows.items()]
     print_table(["trained on", "predicates given", "predicates found"], cells)
 
 
 def main() -> None:
-    options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("--labeller", type=Path, help="only measure this exported EWT labeller")
-    trained = options.parse_args().labeller
     with scratch() as folder:
-        if not trained:
-            loop(folder)
-        ewt(folder, trained or train_on_ewt(folder))
-    print(hardware())
-
-
-if __name__ == "__main__":
-    main()
+        ewt(folder, ewt_labeller())
+        loop(folder)

@@ -57,7 +57,3 @@ def main() -> None:
         ["evidence", "pairs", "precision", "recall", "F1", "kept together"],
         [["length", *scores(plain, gold)], ["length and lexical table", *scores(lexical, gold)]],
     )
-
-
-if __name__ == "__main__":
-    main()

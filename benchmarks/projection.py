@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import sys
 from pathlib import Path
 
 from benchmarks.harness import corpusdb, data_folder, independent_score, print_table, scratch
@@ -25,21 +24,36 @@ def aligned_database(folder: Path, name: str) -> Path:
 def accuracy(database: Path, name: str) -> list[str]:
     lang, out = name[-2:], database.with_suffix(".jsonl")
     files = [data_folder() / name / f"{side}.jsonl" for side in ("en", lang)]
-    row = [name]
+    row = [f"`{name}`"]
     for method in ("word", "auto"):
         corpusdb(database, "project", "en", lang, "--into", method, "--method", method)
-        corpusdb(
-            database, "export", "--lang", lang, "--layer", method, "--corpus", "set", "-o", out
-        )
+        chosen = ("--lang", lang, "--layer", method, "--corpus", "set")
+        corpusdb(database, "export", *chosen, "-o", out)
         scores = independent_score("frames", *files, out)
         row += [f"{100 * scores[kind]['f1']:.1f}" for kind in ("roles", "frames")]
+    return row
+
+
+def rankings(database: Path, name: str) -> list[str]:
     report = json.loads(corpusdb(database, "eval", "auto", "--json").output)
-    return row + [ranking(report[kind]) for kind in ("roles", "frames")]
+    return [f"`{name}`", *(ranking(report[kind]) for kind in ("roles", "frames"))]
 
 
 def ranking(figures: dict) -> str:
     shares = [figures[f"precision_at_{kept}"] for kept in ("50", "80")] + [figures["precision"]]
     return " / ".join(f"{100 * share:.1f}" for share in shares)
+
+
+def grid(database: Path) -> None:
+    """Role F1 of the published methods, by `eval`'s count."""
+    report = json.loads(corpusdb(database, "grid", "en", "pt", "--json").output)
+    cells: dict[str, dict] = {}
+    for one in report["rows"]:
+        cells.setdefault(one["method"], {})[one["filter"]] = f"{100 * one['scores']['f1']:.1f}"
+    cells["perfect spans"] = {None: f"{100 * report['upper_bound']['f1']:.1f}"}
+    filters = list(cells["cover"])
+    rows = [[method, *(own.get(name, "") for name in filters)] for method, own in cells.items()]
+    print_table(["method", *(f"`{name}`" if name else "no filter" for name in filters)], rows)
 
 
 def speed(database: Path, name: str) -> list[str]:
@@ -68,7 +82,7 @@ def speed(database: Path, name: str) -> list[str]:
         "--links",
         folder / "many.links",
     )
-    row = [name, f"{times * links.count(chr(10)):,}"]
+    row = [f"`{name}`", f"{times * links.count(chr(10)):,}"]
     for method in ("word", "auto"):
         copy = shutil.copy(many, folder / "copy.db")
         options = ["--into", "auto", "--alignment", "gold", "--method", method]
@@ -83,12 +97,9 @@ def main() -> None:
         scored = [
             f"`{method}` {kind}" for method in ("word", "auto") for kind in ("roles", "frames")
         ]
-        ranked = [f"{kind}: precision at 50 / 80 / 100%" for kind in ("roles", "frames")]
-        print_table(["set", *scored, *ranked], (accuracy(databases[name], name) for name in SETS))
-        if "--no-speed" not in sys.argv:
-            header = ["set", "pairs", "`word`, pairs a second", "`auto`, pairs a second"]
-            print_table(header, (speed(databases[name], name) for name in SPEED_PAIRS))
-
-
-if __name__ == "__main__":
-    main()
+        print_table(["set", *scored], [accuracy(databases[name], name) for name in SETS])
+        header = ["precision at 50 / 80 / 100% kept", "roles", "frames"]
+        print_table(header, [rankings(databases[name], name) for name in SETS])
+        grid(databases["ted-en-pt"])
+        header = ["set", "pairs", "`word`, pairs a second", "`auto`, pairs a second"]
+        print_table(header, [speed(databases[name], name) for name in SPEED_PAIRS])

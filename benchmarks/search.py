@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 
 import corpusdb
-from benchmarks.harness import data_folder, hardware, print_table, scratch
+from benchmarks.harness import data_folder, print_table, scratch
 from tests.postgres import running_server
 
 PAIRS = 72_000
@@ -74,9 +74,3 @@ def main() -> None:
         both = (sqlite, corpusdb.open(url))
         rows = [[name, *(milliseconds(db, one) for db in both)] for name, one in LOOKUPS.items()]
         print_table(["first 20 hits of", "SQLite, ms", "PostgreSQL, ms"], rows)
-        print({row["lang"]: row["tokens"] for row in sqlite.status()["text"]}, "tokens")
-    print(hardware())
-
-
-if __name__ == "__main__":
-    main()

@@ -56,7 +56,3 @@ def main() -> None:
         for name, bitext, lang in SETS
     )
     print_table(("set", "bitext", "`word`", "`auto`", "`auto`, bare target"), list(rows))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,61 @@
+"""Run the benchmarks, and print the tables of the manual as Markdown."""
+
+import argparse
+import multiprocessing
+import sys
+from importlib import import_module
+
+from benchmarks import harness
+from benchmarks.data_sets import PUBLISHED
+
+SCORER, PARSER = "../tools/score.py", "../models/en.udpipe"
+NEEDS = {
+    "alignment": ["xlwa-en-it", "xlwa-en-et", "bitext", SCORER],
+    "dictionary": ["xlwa-en-it", "dictionaries"],
+    "pairing": ["ted-raw", "bitext"],
+    "projection": ["ted-en-pt", "pmb-en-de", "pmb-en-it", "bitext", SCORER],
+    "senses": ["semeval-en-it", "pmb-en-de", "pmb-en-it", "bitext", SCORER],
+    "labelling": ["ewt", "pmb-en-de", "bitext", SCORER, PARSER],
+    "grammar": ["multi30k", "xlwa-en-it", "bitext"],
+    "translation": ["multi30k", "ewt", PARSER],
+    "ingest": ["pud"],
+    "incremental": ["bitext"],
+    "search": ["bitext"],
+    "scale": ["bitext"],
+}
+
+
+def run(name: str) -> None:
+    module = import_module(f"benchmarks.{name}")
+    print(f"## {name}\n\n{module.__doc__}\n", flush=True)
+    module.main()
+
+
+def succeeds(name: str) -> bool:
+    """In a process of its own, as a command's peak memory starts from its parent's."""
+    if missing := [path for path in NEEDS[name] if not (harness.data_folder() / path).exists()]:
+        print(f"Cannot run {name}: the data folder lacks {', '.join(missing)}.", file=sys.stderr)
+        return False
+    process = multiprocessing.get_context("fork").Process(target=run, args=(name,))
+    process.start()
+    process.join()
+    return process.exitcode == 0
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"default: all of {', '.join(NEEDS)}")
+    names = parser.parse_args().names or list(NEEDS)
+    if unknown := [name for name in names if name not in NEEDS]:
+        parser.error(f"no benchmark is called {unknown[0]}; choose from {', '.join(NEEDS)}")
+    harness.data_folder()
+    print(f"On {harness.hardware()}.\n")
+    used = [folder for folder in PUBLISHED if any(folder in NEEDS[name] for name in names)]
+    harness.print_table(["folder", "published as"], [(f"`{f}`", PUBLISHED[f]) for f in used])
+    harness.warm_up(harness.lasting_scratch())
+    if failed := [name for name in names if not succeeds(name)]:
+        sys.exit(f"Not measured: {', '.join(failed)}.")
+
+
+if __name__ == "__main__":
+    main()
