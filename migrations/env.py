@@ -5,6 +5,7 @@ from sqlalchemy import Connection
 
 from corpusdb.store.engine import create_engine_for
 from corpusdb.store.location import Location
+from corpusdb.store.migrate import allow_replacing_tables
 from corpusdb.store.schema import metadata
 
 
@@ -22,5 +23,7 @@ def location() -> Location:
 if (given := context.config.attributes.get("connection")) is not None:
     migrate(given)
 else:
-    with create_engine_for(location(), "create").begin() as opened:
-        migrate(opened)
+    with create_engine_for(location(), "create").connect() as opened:
+        allow_replacing_tables(opened)
+        with opened.begin():
+            migrate(opened)

@@ -1,6 +1,6 @@
 """Bringing a database to the current format."""
 
-from sqlalchemy import inspect, text
+from sqlalchemy import Connection, inspect, text
 
 from corpusdb.errors import DatabaseError
 from corpusdb.store.session import Session
@@ -27,14 +27,16 @@ def migrate(session: Session, revision: str = "head") -> None:
     command.upgrade(config, revision)
 
 
+def allow_replacing_tables(connection: Connection) -> None:
+    """SQLite alters a table by replacing it, which would delete the rows that refer to it."""
+    if connection.dialect.name == "sqlite":
+        connection.rollback()  # the setting only changes between transactions
+        connection.connection.cursor().execute("PRAGMA foreign_keys = OFF")
+
+
 def migrate_filled(session: Session) -> None:
     """Bring a database that holds rows to the current format, in one transaction of its own."""
-    if session.is_sqlite:
-        # SQLite alters a table by replacing it, and dropping the old one would delete the rows
-        # that refer to it. The setting only changes between transactions.
-        driver = session.driver()
-        session.rollback()
-        driver.execute("PRAGMA foreign_keys = OFF")
+    allow_replacing_tables(session.connection)
     broken = _broken_references(session)
     migrate(session)
     if _broken_references(session) > broken:

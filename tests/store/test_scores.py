@@ -1,11 +1,18 @@
+from argparse import Namespace
+from pathlib import Path
+
+import pytest
+from alembic import command
+from alembic.config import Config
 from sqlalchemy import text
 
+import corpusdb
 from corpusdb.store.engine import create_engine_for
 from corpusdb.store.location import Location
-from corpusdb.store.migrate import migrate
 from corpusdb.store.scores import StoredScore, evaluations_of
 from corpusdb.store.session import Session
 from corpusdb.store.versions import find_version
+from tests.support import migrated
 
 ROWS = {
     "layer": "1, 'gold', 1, 1",
@@ -16,13 +23,26 @@ ROWS = {
 }
 
 
-def test_scores_from_before_intervals_survive_and_go_with_their_evaluation(location):
-    with create_engine_for(Location.of(location), "create").begin() as connection:
-        session = Session(connection)
-        migrate(session, "0005")
+def by_alembic(location):
+    config = Config(
+        Path(__file__).parents[2] / "alembic.ini", cmd_opts=Namespace(x=[f"db={location}"])
+    )
+    command.upgrade(config, "head")
+
+
+@pytest.mark.parametrize(
+    "upgrade",
+    [by_alembic, lambda location: corpusdb.open(location).upgrade()],
+    ids=["alembic", "corpusdb"],
+)
+def test_scores_from_before_intervals_survive_and_go_with_their_evaluation(location, upgrade):
+    engine = create_engine_for(Location.of(migrated(location, "0005")), "create")
+    with engine.begin() as connection:
         for table, values in ROWS.items():
-            session.run(text(f"INSERT INTO {table} VALUES ({values})"))
-        migrate(session)
+            connection.execute(text(f"INSERT INTO {table} VALUES ({values})"))
+    upgrade(location)
+    with engine.begin() as connection:
+        session = Session(connection)
         (stored,) = evaluations_of(session, find_version(session, "gold"))
         assert stored.scores == [StoredScore("roles", "de", 1, 2, 2, 1, 0.5, 0.5, 0.5, 3, 0, 7)]
         assert session.rows(text("SELECT f1, f1_low FROM scores")) == [(0.5, None)]
