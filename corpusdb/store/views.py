@@ -21,7 +21,7 @@ VIEWS = {
     "sense_tokens": "The positions of each sense, in all versions.",
     "versions": "Every published version and the job that made it.",
     "tags": "Names given to versions.",
-    "scores": "What `eval` has stored, a row for each metric.",
+    "scores": "What `eval` and `translate` have stored, a row for each metric.",
     "skipped": "What jobs left out, counted by reason.",
     "lexicon": "The statistical aligner's lexical table.",
     "link_lemmas": "The lemmas that the dictionary aligner chose for its links.",
