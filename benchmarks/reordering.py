@@ -9,7 +9,10 @@ from pathlib import Path
 from benchmarks.harness import corpusdb, print_table
 from benchmarks.labelling import ewt_labeller, parser, read_lines
 
-SETTINGS = {"default": (), "roles alone, as published": ("--fluency", 0, "--move-cost", 0)}
+SETTINGS = {
+    "default": (),
+    "roles alone, as published": ("--fluency", 0, "--move-cost", 0, "--cohesion", 0),
+}
 
 
 def arguments(frame: dict) -> list[tuple[int, int]]:

@@ -27,7 +27,8 @@ class Reordering(Base):
         corpus: Names = None,
         budget: int = 24,
         fluency: float = 0.25,
-        move_cost: float = 0.9,
+        move_cost: float = 0.8,
+        cohesion: float = 0.2,
         reference: FilePath | None = None,
         tokenize: bool = False,
         encoding: str | None = None,
@@ -43,7 +44,7 @@ class Reordering(Base):
         models = ((source_labeller, target_labeller), parsers, optional_path(links), alignment)
         settings = ReorderSettings(
             AnalysisSettings(*text, *models, tokenize, encoding),
-            Search(budget, fluency, move_cost),
+            Search(budget, fluency, move_cost, cohesion),
             *(optional_path(lm), grammar, listed(corpus), optional_path(reference)),
         )
         with self._workers(jobs) as workers:

@@ -53,7 +53,10 @@ def reorder(
     fluency: Annotated[
         float, Option(metavar="X", min=0, help="The language model's weight.")
     ] = 0.25,
-    move_cost: Annotated[float, Option(metavar="X", min=0, help="What a move must gain.")] = 0.9,
+    move_cost: Annotated[float, Option(metavar="X", min=0, help="What a move must gain.")] = 0.8,
+    cohesion: Annotated[
+        float, Option(metavar="X", min=0, help="The price of parting the source's neighbours.")
+    ] = 0.2,
     reference: options.Reference = None,
     tokenize: options.Tokenize = False,
     encoding: options.Encoding = None,
@@ -81,6 +84,7 @@ def reorder(
             budget=budget,
             fluency=fluency,
             move_cost=move_cost,
+            cohesion=cohesion,
             reference=reference,
             tokenize=tokenize,
             encoding=encoding,

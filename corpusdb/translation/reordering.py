@@ -2,13 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import combinations, combinations_with_replacement
+from dataclasses import astuple, dataclass
+from itertools import combinations, combinations_with_replacement, pairwise
 from typing import NamedTuple
 
 from corpusdb.errors import CorpusdbError
 from corpusdb.model import Frame, Sentence
-from corpusdb.model.ngrams import UNKNOWN
 from corpusdb.translation.chunks import Chunk, chunks_of
 from corpusdb.translation.language_model import LanguageModel, score_sentence
 from corpusdb.translation.role_match import (
@@ -23,8 +22,6 @@ from corpusdb.translation.role_match import (
 REACH = 14
 """The most chunks that one move spans."""
 SWAP_COST = 1.0
-UNKNOWN_SURCHARGE = 0.5
-"""Each unknown word misleads the labeller and the language model, and so makes moves dearer."""
 MAX_LOSS = 3.0
 """A move that costs more than this in log10 chance is not worth labelling."""
 WIDTH = 12
@@ -40,11 +37,15 @@ class Search:
     """How many candidates may be labelled for one sentence."""
     fluency: float = 0.25
     """The weight of the language model's log10 chance beside the role match."""
-    move_cost: float = 0.9
+    move_cost: float = 0.8
+    cohesion: float = 0.2
+    """The price of each two neighbours whose source words are not neighbours."""
 
     def __post_init__(self) -> None:
-        if not (self.budget >= 0 and self.fluency >= 0 and self.move_cost >= 0):
-            raise CorpusdbError("Give --budget, --fluency and --move-cost numbers from 0 up.")
+        if not all(setting >= 0 for setting in astuple(self)):
+            raise CorpusdbError(
+                "Give --budget, --fluency, --move-cost and --cohesion numbers from 0 up."
+            )
 
 
 class Move(NamedTuple):
@@ -71,6 +72,16 @@ def _order(chunks: Sequence[Chunk]) -> list[int]:
     return [at for chunk in chunks for at in range(chunk.start, chunk.stop)]
 
 
+def jumps(links: Links) -> int:
+    """How many neighbours have sources that are not, in either order. Only linked words count."""
+    ranks = {i: rank for rank, i in enumerate(sorted({i for i, _ in links}))}
+    sources: dict[int, list[int]] = {}
+    for i, j in links:
+        sources.setdefault(j, []).append(ranks[i])
+    neighbours = pairwise(sources[j] for j in sorted(sources))
+    return sum(all(abs(a - b) > 1 for a in left for b in right) for left, right in neighbours)
+
+
 class Reorderer:
     """Steps 3 to 7 of the paper's Figure 1, for one analysed source and first pass."""
 
@@ -90,7 +101,6 @@ class Reorderer:
         self._model = model
         self._search = search
         self._numbers = model.numbers(self._words) if model else None
-        self._unknown_words = 0 if self._numbers is None else int(sum(self._numbers == UNKNOWN))
         frames = first_pass.frames or []
         spans = [*spans_of(frames), *(sorted(image(span, links)) for span in spans_of(source))]
         cuts = {cut for span in spans if span for cut in (span[0], span[-1] + 1)}
@@ -115,8 +125,8 @@ class Reorderer:
 
     def _merit(self, candidate: Candidate) -> float:
         match, search = candidate.match, self._search
-        move_cost = search.move_cost * (1 + UNKNOWN_SURCHARGE * self._unknown_words)
-        costs = SWAP_COST * match.swaps + move_cost * len(candidate.moves)
+        costs = SWAP_COST * match.swaps + search.move_cost * len(candidate.moves)
+        costs += search.cohesion * jumps(self._links_of(candidate.chunks))
         return (match.score or 0) + search.fluency * candidate.log_chance - costs
 
     def _log_chance(self, order: list[int]) -> float:
@@ -145,9 +155,11 @@ class Reorderer:
         ]
 
     def _match(self, chunks: Sequence[Chunk], analysed: Sentence) -> Match:
+        return match_roles(self._source, analysed.frames or [], self._links_of(chunks))
+
+    def _links_of(self, chunks: Sequence[Chunk]) -> Links:
         places = {old: new for new, old in enumerate(_order(chunks))}
-        links = [(i, places[j]) for i, j in self._links]
-        return match_roles(self._source, analysed.frames or [], links)
+        return [(i, places[j]) for i, j in self._links]
 
     def _moves(self, parent: Candidate) -> Iterator[tuple[list[Chunk], Move]]:
         """Exchange two runs, one of them with a mismatch. If they touch, that moves just one."""

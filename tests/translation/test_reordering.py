@@ -6,11 +6,11 @@ from corpusdb import Frame, Role, Sentence
 from corpusdb.translation.chunks import chunks_of
 from corpusdb.translation.kneser_ney import train
 from corpusdb.translation.language_model import LanguageModel
-from corpusdb.translation.reordering import Reorderer, Search
+from corpusdb.translation.reordering import Reorderer, Search, jumps
 from corpusdb.translation.role_match import match_roles, telling_links
 
 TAGS = {"the": "DET", "a": "DET", "in": "ADP", "bites": "VERB", ".": "PUNCT"}
-PUBLISHED = Search(budget=2000, fluency=0, move_cost=0)
+PUBLISHED = Search(budget=2000, fluency=0, move_cost=0, cohesion=0)
 
 # den mann beißt der hund im park .
 SOURCE = [Frame("bite", (2,), [Role("A1", (0, 1)), Role("A0", (3, 4)), Role("LOC", (5, 6))])]
@@ -70,6 +70,12 @@ def test_swapped_roles_are_mended_though_fluency_is_indifferent():
     wrong = "a man bites the dog in town ."
     model = LanguageModel(train([[RIGHT.split(), wrong.split()]], 3))
     assert reordered(wrong, Search(), model)[0] == RIGHT
+
+
+def test_jumps_ignore_direction_and_words_without_links():
+    straight = [(0, 0), (2, 1), (3, 4), (7, 5)]
+    assert jumps(straight) == jumps([(i, 5 - j) for i, j in straight]) == 0
+    assert jumps([(0, 0), (2, 1), (1, 2), (3, 3)]) == 2
 
 
 @given(st.permutations(RIGHT.split()), st.integers(0, 30))
