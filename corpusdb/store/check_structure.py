@@ -52,11 +52,16 @@ def damaged_pages(session: Session) -> Faults:
 
 
 def broken_references(session: Session) -> Faults:
-    """PostgreSQL enforces references for every client; SQLite only for those that ask."""
-    if not session.is_sqlite:
-        return Faults()
-    query = 'SELECT "table", parent FROM pragma_foreign_key_check'
-    return selected(session, "a row of {} without its {}", [query])
+    """SQLite enforces references only on request, and large loads pass PostgreSQL's by."""
+    queries = [
+        f"""SELECT '{table.name}' AS child, '{key.column.table.name}' AS parent
+        FROM "{table.name}" c WHERE c."{key.parent.name}" IS NOT NULL AND NOT EXISTS
+        (SELECT 1 FROM "{key.column.table.name}" p
+        WHERE p."{key.column.name}" = c."{key.parent.name}")"""
+        for table in metadata.tables.values()
+        for key in sorted(table.foreign_keys, key=lambda key: key.parent.name)
+    ]
+    return selected(session, "a row of {} without its {}", queries)
 
 
 def missing_relations(session: Session) -> Faults:

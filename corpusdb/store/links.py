@@ -76,7 +76,8 @@ def put_coded_links(
         cast(code % steps, Double) / float(CONFIDENCE_STEPS),
         literal(1),
     )
-    session.run(insert(link).from_select(link.columns.keys(), rows))
+    with session.trusting(len(codes)):
+        session.run(insert(link).from_select(link.columns.keys(), rows))
 
 
 def read_links(

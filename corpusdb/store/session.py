@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -36,6 +37,7 @@ ROWS_PER_STATEMENT = (2000, 100, 1)
 
 BACKGROUND_VALUES = 50_000
 MAX_BACKGROUND_INSERTS = 2
+TRUSTED_ROWS = 500
 
 Query = Select[*tuple[Any, ...]]
 
@@ -169,7 +171,30 @@ class Session:
     ) -> None:
         """Insert many rows, each with all the table's columns in order unless others are named."""
         if rows := list(rows):
-            self.fill(table, [rows], columns)
+            with self.trusting(len(rows)):
+                self.fill(table, [rows], columns)
+
+    @contextmanager
+    def trusting(self, rows: int) -> Iterator[None]:
+        """Insert a large batch without PostgreSQL's checks of its references, if the user may.
+
+        They run row by row and take longer than the insert. Under the writer's lock they cannot
+        fail, as nothing else deletes, and `check` verifies them all.
+        """
+        if self.is_sqlite or rows < TRUSTED_ROWS or not self._may_trust:
+            yield
+            return
+        self.connection.exec_driver_sql("SET LOCAL session_replication_role = replica")
+        yield  # after an error, the setting ends with the transaction
+        self.connection.exec_driver_sql("SET LOCAL session_replication_role TO DEFAULT")
+
+    @cached_property
+    def _may_trust(self) -> bool:
+        if (self.connection.dialect.server_version_info or ()) < (15,):
+            return bool(self.value(select(func.current_setting("is_superuser") == "on")))
+        return bool(
+            self.value(select(func.has_parameter_privilege("session_replication_role", "SET")))
+        )
 
     def insert_columns(self, table: Table, columns: Mapping[str, Sequence[Any]]) -> None:
         """Insert rows that are given column by column, which spares SQLite a tuple for each."""
