@@ -11,6 +11,7 @@ _CLASSES = {
     "modifier": "ADJ NUM JJ JJR JJS CD",
     "noun": "NOUN PROPN NN NNS NNP NNPS POS",
     "pronoun": "PRON PRP WP WDT EX",
+    "conjunction": "CCONJ CC",
 }
 _CLASS_OF = {tag: name for name, tags in _CLASSES.items() for tag in tags.split()}
 _FOLLOWS = {
@@ -22,12 +23,12 @@ _FOLLOWS = {
     "noun": {"preposition", "determiner", "pronoun", "modifier", "noun"},
 }
 """What a word may come after within a chunk."""
-_KINDS = {"verb": "V", "preposition": "PP", "": "O"}
+_KINDS = {"verb": "V", "preposition": "PP", "conjunction": "CC", "": "O"}
 
 
 class Chunk(NamedTuple):
     kind: str
-    """V, NP, PP, or O for a word outside them."""
+    """V, NP, PP, CC for a word such as "and", or O for any other word outside them."""
     start: int
     stop: int
 

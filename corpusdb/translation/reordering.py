@@ -171,6 +171,8 @@ class Reorderer:
             movable -= 1  # closing punctuation stays
         for a, d in combinations(range(movable + 1), 2):
             for b, c in combinations_with_replacement(range(a + 1, d), 2) if d - a <= REACH else ():
+                if c == b + 1 and chunks[b].kind == "CC":
+                    continue  # the order of conjuncts changes no role
                 if any(marked[a:b]) or any(marked[c:d]):
                     first, between, second = chunks[a:b], chunks[b:c], chunks[c:d]
                     yield chunks[:a] + second + between + first + chunks[d:], Move(first, second)

@@ -72,6 +72,19 @@ def test_swapped_roles_are_mended_though_fluency_is_indifferent():
     assert reordered(wrong, Search(), model)[0] == RIGHT
 
 
+def test_no_move_swaps_conjuncts_however_fluent_that_is():
+    def analyse(texts):
+        tags = [["CCONJ" if word == "and" else "NOUN" for word in words] for words in texts]
+        return [Sentence(w, upos=own, frames=[]) for w, own in zip(texts, tags, strict=True)]
+
+    [first] = analyse([["cats", "and", "dogs"]])
+    model = LanguageModel(train([[["dogs", "and", "cats"]] * 9], 3))
+    source, links = [Frame("f", (0,), [])], [(0, 0), (1, 1), (2, 2)]
+    reorderer = Reorderer(source, first, links, analyse, model, Search(24, 1, 0, 0))
+    best = reorderer.best()
+    assert (reorderer.text(best.chunks), len(best.moves)) == ("dogs and cats", 2)
+
+
 def test_jumps_ignore_direction_and_words_without_links():
     straight = [(0, 0), (2, 1), (3, 4), (7, 5)]
     assert jumps(straight) == jumps([(i, 5 - j) for i, j in straight]) == 0
