@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -84,7 +85,8 @@ def on_postgresql(texts: list[list[Path]]) -> None:
 
 def main() -> None:
     with scratch() as folder:
-        texts, words = zip(*(write_text(folder, pairs) for pairs in SIZES), strict=True)
+        with ProcessPoolExecutor() as pool:  # a command's peak memory starts from this process's
+            texts, words = zip(*pool.map(write_text, [folder] * 2, SIZES), strict=True)
         print("{:,} and {:,} distinct words.\n".format(*words), flush=True)
         on_sqlite(list(texts))
         on_postgresql(list(texts))

@@ -1,5 +1,6 @@
 """One connection, with the bulk operations that differ between SQLite and PostgreSQL."""
 
+import gc
 import json
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -38,6 +39,7 @@ ROWS_PER_STATEMENT = (2000, 100, 1)
 BACKGROUND_VALUES = 50_000
 MAX_BACKGROUND_INSERTS = 2
 TRUSTED_ROWS = 500
+QUERIES_PER_COLLECTION = 200
 
 Query = Select[*tuple[Any, ...]]
 
@@ -81,6 +83,7 @@ class Session:
         self.is_sqlite = connection.dialect.name == "sqlite"
         self.statistics = Statistics(connection)
         self._reserved: Reserved | None = None
+        self._queries = 0
 
     @property
     def connection(self) -> Connection:
@@ -106,6 +109,9 @@ class Session:
 
     def rows(self, query: Executable) -> list[Any]:
         """All rows as plain tuples, straight from the driver."""
+        self._queries += 1
+        if not self._queries % QUERIES_PER_COLLECTION:
+            gc.collect(1)  # spent queries are cycles: too few to set it off, but each holds its ids
         with self.connection.execute(query) as result:
             return list(result.cursor.fetchall())
 
