@@ -1,13 +1,7 @@
 """The word senses of one sentence against its gold."""
 
-from corpusdb.evaluation.counts import Counts
 from corpusdb.evaluation.matching import Matching, match, overlap
 from corpusdb.model import Sense, Sentence
-
-
-def count_senses(gold: Sentence, predicted: Sentence) -> dict[str, Counts]:
-    """The counts of each metric of `match_senses`."""
-    return {name: found.counts for name, found in match_senses(gold, predicted).items()}
 
 
 def match_senses(gold: Sentence, predicted: Sentence) -> dict[str, Matching[Sense]]:

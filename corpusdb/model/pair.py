@@ -1,6 +1,5 @@
 """Sentences with their translation, and the links between their words."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -35,8 +34,3 @@ class Pair:
     @property
     def target_tokens(self) -> list[str]:
         return [token for sentence in self.target for token in sentence.tokens]
-
-
-def reversed_links(links: Iterable[Link]) -> list[Link]:
-    """The same links, seen from the other language."""
-    return sorted(Link(link.target, link.source, link.confidence, link.sure) for link in links)

@@ -1,11 +1,15 @@
 import pytest
 
 from corpusdb.evaluation.counts import Counts
-from corpusdb.evaluation.senses import count_senses
+from corpusdb.evaluation.senses import match_senses
 from corpusdb.model import Sense, Sentence
 
 TOKENS = ["Kim", "kam", "an"]
 GOLD = Sentence(TOKENS, senses=[Sense((1, 2), ("arrive.v.01", "come.v.01"))])
+
+
+def count_senses(gold, predicted):
+    return {name: found.counts for name, found in match_senses(gold, predicted).items()}
 
 
 @pytest.mark.parametrize(
