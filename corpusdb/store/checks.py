@@ -70,12 +70,12 @@ _OFFSETS = """SELECT DISTINCT m.pair_id FROM pair_member m JOIN sentence s ON s.
 _ENTRY = "entry {} of the layer '{}'"
 _ENTRIES = "SELECT e.id, y.name FROM entry e JOIN layer y ON y.id = e.layer_id"
 
-_LINKS = f"""{_ENTRIES} JOIN (
-        SELECT pair_id, max(CASE side WHEN 0 THEN stop END) AS sources,
-            max(CASE side WHEN 1 THEN stop END) AS targets
-        FROM pair_member GROUP BY pair_id) p ON p.pair_id = e.pair_id
-    WHERE EXISTS (SELECT 1 FROM link k WHERE k.entry_id = e.id AND
-        (k.source < 0 OR k.target < 0 OR k.source >= p.sources OR k.target >= p.targets))"""
+_LENGTH = "(SELECT max(stop) FROM pair_member m WHERE m.pair_id = e.pair_id AND m.side = {})"
+
+# Counting, unlike EXISTS, leaves the planner no join that could be quadratic.
+_LINKS = f"""{_ENTRIES} WHERE e.kind = 'links' AND 0 < (
+    SELECT count(*) FROM link k WHERE k.entry_id = e.id AND (k.source < 0 OR k.target < 0
+        OR k.source >= {_LENGTH.format(0)} OR k.target >= {_LENGTH.format(1)}))"""
 
 
 def _outside(table: str, column: str) -> str:
