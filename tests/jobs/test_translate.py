@@ -3,7 +3,6 @@ import json
 from itertools import product
 from pathlib import Path
 
-import kenlm
 import pytest
 import sacrebleu
 
@@ -119,7 +118,7 @@ def test_the_language_model_learns_from_neither_other_text_nor_tuning_text(db, d
 def test_a_given_language_model_is_kept_with_the_weights(db, dev, tmp_path):
     path = tmp_path / "bigrams.arpa"
     db.train_lm("en", path, order=2, corpus="train")
-    assert kenlm.Model(str(path)).order == 2
+    assert "ngram 2=" in path.read_text() and "ngram 3=" not in path.read_text()
     db.tune("de", "en", grammar="g", corpus="dev", lm=path, rounds=1)
     assert arpa(db, "g") == path.read_text()
 

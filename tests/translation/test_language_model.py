@@ -6,7 +6,6 @@ import random
 from collections import Counter
 from functools import cache
 
-import kenlm
 import pytest
 
 from corpusdb import CorpusdbError, InputError
@@ -99,8 +98,13 @@ def test_estimates_follow_the_published_formulas(order, size):
         assert model.score(words) == pytest.approx(expected(words), abs=1e-4)
 
 
+@pytest.fixture
+def kenlm():
+    return pytest.importorskip("kenlm", reason="it is built from source: pip install kenlm")
+
+
 @pytest.mark.parametrize("order", [2, 4])
-def test_kenlm_reads_our_file_and_agrees(write, order):
+def test_kenlm_reads_our_file_and_agrees(kenlm, write, order):
     ngrams = train([text(3, 400)], order)
     path = write("model.arpa", arpa_of(ngrams))
     peer, ours, read = kenlm.Model(path), LanguageModel(ngrams), read_arpa(Source(path))
@@ -110,7 +114,7 @@ def test_kenlm_reads_our_file_and_agrees(write, order):
             assert model.score(words) == pytest.approx(peer.score(" ".join(words)), abs=1e-4)
 
 
-def test_chances_after_any_context_sum_to_one(write):
+def test_chances_after_any_context_sum_to_one(kenlm, write):
     ngrams = train([text(5, 200)], 3)
     peer = kenlm.Model(write("model.arpa", arpa_of(ngrams)))
     for context in ("", "w0", "w1 w0", "w7 unseen"):
@@ -119,7 +123,7 @@ def test_chances_after_any_context_sum_to_one(write):
         assert sum(10**score for score in scores) == pytest.approx(1, abs=1e-4)
 
 
-def test_a_pruned_model_may_lack_the_end_of_an_ngram(write):
+def test_a_pruned_model_may_lack_the_end_of_an_ngram(kenlm, write):
     # KenLM needs room in its table of bigrams for the one that is missing.
     more = "-1\tb b\t0\n-1\ta a\t0\n-1\tb </s>\t0\n-1\ta </s>\t0\n"
     text = PRUNED.replace("2=2", "2=6").replace("\\2-grams:\n", f"\\2-grams:\n{more}")
@@ -129,7 +133,7 @@ def test_a_pruned_model_may_lack_the_end_of_an_ngram(write):
         assert model.score(line.split()) == pytest.approx(peer.score(line), abs=1e-5)
 
 
-def test_multi30k_agrees_with_kenlm(shared_data, write):
+def test_multi30k_agrees_with_kenlm(kenlm, shared_data, write):
     with gzip.open(shared_data / "multi30k" / "train.en.gz", "rt", encoding="utf-8") as lines:
         ngrams = train([[line.split() for line in lines]], 4)
     peer, ours = kenlm.Model(write("m.arpa", arpa_of(ngrams))), LanguageModel(ngrams)
