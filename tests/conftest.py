@@ -20,6 +20,7 @@ ON_BOTH_DATABASES = [Path(__file__).with_name(folder) for folder in ("store", "j
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "twin: repeats an SQLite test on PostgreSQL")
     config.addinivalue_line("markers", "sqlite_only: about files, so not run on PostgreSQL")
     config.addinivalue_line("markers", "uncreated: about creation, so `db` starts with no tables")
 
@@ -28,7 +29,8 @@ def pytest_generate_tests(metafunc):
     test = metafunc.definition
     if "backend" in metafunc.fixturenames and _is_on_both(test):
         only = test.get_closest_marker("sqlite_only")
-        metafunc.parametrize("backend", ["sqlite"] if only else ["sqlite", "postgres"])
+        twin = pytest.param("postgres", marks=pytest.mark.twin)
+        metafunc.parametrize("backend", ["sqlite"] if only else ["sqlite", twin])
 
 
 def _is_on_both(test):
