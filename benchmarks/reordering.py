@@ -86,7 +86,7 @@ def measure_all(folder: Path, database: Path, half: str) -> None:
         scores = report("reorder", *ours, "--reference", reference, *options)
         gain = scores["after"]["bleu"] - scores["before"]["bleu"]
         shares = (f"{share:.1f}" for share in (swap, move, 100 - kept))
-        rows.append([name, *shares, f"{gain:+.2f}", len(scores["changes"])])
+        rows.append([name, *shares, f"{gain:+.3f}", len(scores["changes"])])
     header = ["swaps restored, %", "displacements restored, %", "references changed, %"]
     print_table(["`reorder`", *header, "BLEU of `hiero`", "its lines changed"], rows)
     rows = []
